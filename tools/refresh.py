@@ -21,11 +21,10 @@ def refresh(path: Path) -> None:
     NotebookClient(
         notebook,
         timeout=600,
-        extra_arguments=["--log-level=ERROR"],
         record_timing=False,
         store_widget_state=False,
         resources={"metadata": {"path": str(path.parent)}},
-    ).execute()
+    ).execute(extra_arguments=["--log-level=ERROR"])
     for cell in notebook.cells:
         if cell.cell_type == "code":
             # Progress bars go to stderr, and a widget leaves its still picture behind.
