@@ -21,10 +21,11 @@ def refresh(path: Path) -> None:
     NotebookClient(
         notebook,
         timeout=600,
+        extra_arguments=["--log-level=ERROR"],
         record_timing=False,
         store_widget_state=False,
         resources={"metadata": {"path": str(path.parent)}},
-    ).execute(extra_arguments=["--log-level=ERROR"])
+    ).execute()
     for cell in notebook.cells:
         if cell.cell_type == "code":
             # Progress bars go to stderr, and a widget leaves its still picture behind.
