@@ -1,7 +1,9 @@
 """Run notebooks and store their outputs: `python tools/refresh.py [NOTEBOOK ...]`."""
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
@@ -13,6 +15,25 @@ LIVE_WIDGET = "application/vnd.jupyter.widget-view+json"
 def notebooks() -> list[Path]:
     """Every notebook of the book."""
     return sorted(path for path in NBS.rglob("*.ipynb") if ".ipynb_checkpoints" not in path.parts)
+
+
+def worth_storing(output: dict[str, Any]) -> bool:
+    """False for a progress bar, as text or as a widget. A warning stays, for its author to see."""
+    if output.get("name") == "stderr":
+        return "Warning" in output["text"]
+    data = output.get("data", {})
+    return LIVE_WIDGET not in data or "image/png" in data
+
+
+def joined(outputs: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The outputs, with printed text in one piece however the kernel happened to cut it."""
+    whole: list[dict[str, Any]] = []
+    for output in outputs:
+        if whole and output.get("name") == whole[-1].get("name") == "stdout":
+            whole[-1]["text"] += output["text"]
+        else:
+            whole.append(output)
+    return whole
 
 
 def refresh(path: Path) -> None:
@@ -28,9 +49,8 @@ def refresh(path: Path) -> None:
     ).execute()
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            # Progress bars go to stderr, and a widget leaves its still picture behind.
-            cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]
-            for output in cell.outputs:
+            cell.outputs = joined(filter(worth_storing, cell.outputs))
+            for output in cell.outputs:  # a widget leaves its still picture behind
                 output.get("data", {}).pop(LIVE_WIDGET, None)
     nbformat.write(notebook, path)  # type: ignore[no-untyped-call]
 
