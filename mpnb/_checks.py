@@ -7,7 +7,8 @@ from __future__ import annotations
 
 # %% auto #0
 __all__ = ['Floats', 'Integers', 'Seed', 'Observable', 'MAX_NUMBERS', 'real', 'integer', 'flag', 'choice', 'settle', 'read_only',
-           'floats', 'unit_floats', 'vector', 'points', 'shaped', 'function', 'observe', 'affordable', 'generator']
+           'floats', 'unit_floats', 'vector', 'points', 'shaped', 'function', 'observe', 'affordable', 'dimensions',
+           'generator']
 
 # %% ../nbs/appendix/checks.ipynb #d515bc34
 import math
@@ -166,6 +167,14 @@ def affordable(what: str, *shape: int) -> None:
             f"{what} would hold {count:,} numbers, and the limit is {MAX_NUMBERS:,} (8 GiB): "
             "ask for it in parts"
         )
+
+
+def dimensions(name: str, size: Any) -> tuple[int, ...]:
+    """The shape meant by a `size` argument: None, a length or several lengths."""
+    lengths = () if size is None else size if np.iterable(size) else (size,)
+    shape = tuple(integer(name, length) for length in lengths)
+    affordable(f"an array of {name} {shape}", *shape)
+    return shape
 
 # %% ../nbs/appendix/checks.ipynb #e3348e55
 def generator(rng: Seed, random_state: Seed = None) -> np.random.Generator:
