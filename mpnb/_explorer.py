@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['slider', 'ladder', 'menu', 'switch', 'upload', 'row', 'Explorer']
+__all__ = ['slider', 'ladder', 'powers', 'menu', 'switch', 'upload', 'row', 'Explorer']
 
 # %% ../nbs/appendix/explorer.ipynb #1e612fd3
 import base64
@@ -18,6 +18,8 @@ from typing import Any
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from ._checks import choice
+
 # %% ../nbs/appendix/explorer.ipynb #c689f4ca
 try:
     import ipywidgets
@@ -28,30 +30,43 @@ except ModuleNotFoundError as error:
         name="ipywidgets",
     ) from error
 
-# %% ../nbs/appendix/explorer.ipynb #820cad8d
-_LABEL = {"description_width": "5.5em"}
+# %% ../nbs/appendix/explorer.ipynb #6dca5583
+def _look(label: str) -> dict[str, Any]:
+    """What all controls share: a label, and a width at which three fit above the picture."""
+    return {
+        "description": label,
+        "style": {"description_width": "4.5em"},
+        "layout": {"width": "275px"},
+    }
 
 
 def slider(label: str, low: float, high: float, step: float, value: float) -> Any:
     """A slider from `low` to `high`, over whole numbers if `step` is one."""
     kind = ipywidgets.IntSlider if isinstance(step, int) else ipywidgets.FloatSlider
-    return kind(value, min=low, max=high, step=step, description=label, style=_LABEL)
+    digits = len(f"{step:g}".partition(".")[2])
+    return kind(value, min=low, max=high, step=step, readout_format=f".{digits}f", **_look(label))
 
 
 def ladder(label: str, values: Iterable[float], value: float) -> Any:
     """A slider that stops only at the given values."""
     options = [(f"{one:,}", one) for one in values]
-    return ipywidgets.SelectionSlider(options=options, value=value, description=label, style=_LABEL)
+    return ipywidgets.SelectionSlider(options=options, value=value, **_look(label))
+
+
+def powers(low: int, high: int) -> list[int]:
+    """The rungs 1, 3, 10, 30, 100, ... that lie from `low` to `high`."""
+    rungs = (digit * 10**power for power in range(len(str(high))) for digit in (1, 3))
+    return [rung for rung in rungs if low <= rung <= high]
 
 
 def menu(label: str, words: Iterable[str]) -> Any:
     """A choice of words, set to the first."""
-    return ipywidgets.Dropdown(options=list(words), description=label, style=_LABEL)
+    return ipywidgets.Dropdown(options=list(words), **_look(label))
 
 
 def switch(label: str, value: bool = False) -> Any:
     """A box to tick."""
-    return ipywidgets.Checkbox(value, description=label, style=_LABEL)
+    return ipywidgets.Checkbox(value, **_look(label))
 
 
 def upload(label: str) -> Any:
@@ -89,9 +104,11 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
 
     def __init__(self, draw: Callable[..., str], *, height: float = 3.4, **controls: Any) -> None:
         self.controls = controls
-        self.figure = Figure(figsize=(8.4, height), dpi=100, layout="none")
+        self.figure = Figure(figsize=(8.4, height), dpi=100)
+        self.figure.set_layout_engine("none")
         self.caption = ""
         self._draw = draw
+        self._moving = False
         self._canvas: Any = FigureCanvasAgg(self.figure)
         self._picture = ipywidgets.Output()
         self._text = ipywidgets.HTML()
@@ -101,7 +118,21 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
         for control in controls.values():
             control.observe(self._redraw, "value")
 
+    def move(self, **settings: object) -> None:
+        """Set several controls, as in `move(s=0.9, lag=3)`, and redraw once."""
+        for name in settings:
+            choice("the name of a control", name, list(self.controls))
+        self._moving = True
+        try:
+            for name, value in settings.items():
+                self.controls[name].value = value
+        finally:
+            self._moving = False
+            self._redraw()
+
     def _redraw(self, change: object = None) -> None:
+        if self._moving:
+            return
         self.figure.clear()
         try:
             settings = {name: control.value for name, control in self.controls.items()}
