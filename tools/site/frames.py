@@ -1,0 +1,122 @@
+"""Sliders over pictures drawn in advance, which stand in for the widgets where no kernel runs."""
+
+import itertools
+import json
+import multiprocessing
+import os
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from mpnb import widgets
+
+from . import SiteError
+
+Stops = dict[str, Sequence[Any]]
+
+# The controls that move on the site, and where they stop. Every combination is one frame.
+STOPS: dict[str, Stops] = {
+    "explore_map": {
+        "s": [0.05, 0.2, 0.4, 0.6, 0.8, 1.0, 1.5, 2.0],
+        "x0": [0.001, 0.01, 0.3, 0.301],
+    },
+    "explore_measure": {
+        "s": [0.1, 0.3, 0.5, 0.7, 0.9],
+        "n": [100, 1000, 10_000, 100_000, 1_000_000],
+    },
+    "explore_nodes": {"s": [0.05, 0.5, 2.0], "lag": [1, 2, 3, 5, 8], "y": [0.1, 0.4, 0.8]},
+    "explore_copula": {
+        "s": [0.1, 0.5, 0.9],
+        "lag": [1, 2, 4, 20, 100],
+        "decreasing": [False, True],
+        "lines": [False, True],
+    },
+}
+
+
+def wording(control: Any, value: object) -> str:
+    """A control's value as the live widget shows it."""
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    for option in getattr(control, "options", ()):
+        if isinstance(option, tuple) and option[1] == value:
+            return str(option[0])
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def control_html(control: Any, values: Sequence[Any], start: int) -> str:
+    """A labelled control whose value is a position in `values`."""
+    name = f"<span>{escape(control.description)}</span>"
+    words = [wording(control, value) for value in values]
+    if list(values) == [False, True]:
+        return f'<label>{name}<input type="checkbox"{" checked" * start}></label>'
+    if isinstance(values[0], str):
+        options = "".join(
+            f'<option value="{i}"{" selected" * (i == start)}>{escape(word)}</option>'
+            for i, word in enumerate(words)
+        )
+        return f"<label>{name}<select>{options}</select></label>"
+    return (
+        f'<label>{name}<input type="range" min="0" max="{len(values) - 1}" value="{start}" '
+        f'aria-label="{escape(control.description)}" data-words="{escape(json.dumps(words))}">'
+        f"<output>{escape(words[start])}</output></label>"
+    )
+
+
+def slider(name: str, stops: Stops, folder: Path) -> str:
+    """Draw the frames of one widget into `folder`, and return the HTML that shows them."""
+    explorer = getattr(widgets, name)()
+    controls = explorer.controls
+    start = {
+        key: values.index(controls[key].value) if controls[key].value in values else 0
+        for key, values in stops.items()
+    }
+    fixed = ", ".join(
+        f"{control.description} = {wording(control, control.value)}"
+        for key, control in controls.items()
+        if key not in stops and not isinstance(control.value, tuple)  # an upload has no setting
+    )
+    (folder / "frames" / name).mkdir(parents=True)
+    captions = {}
+    for position in itertools.product(*(range(len(values)) for values in stops.values())):
+        explorer.move(**{key: stops[key][i] for key, i in zip(stops, position, strict=True)})
+        frame = "-".join(map(str, position))
+        picture = Image.fromarray(np.asarray(explorer.figure.canvas.buffer_rgba())).convert("RGB")
+        picture.save(folder / "frames" / name / f"{frame}.webp", quality=85, method=2)
+        captions[frame] = explorer.caption
+    first = "-".join(map(str, start.values()))
+    inputs = "".join(control_html(controls[key], stops[key], start[key]) for key in stops)
+    summary = (getattr(widgets, name).__doc__ or "").splitlines()[0]
+    note = f"These pictures were drawn in advance{f', with {fixed}' if fixed else ''}."
+    return (
+        f'<figure class="frames" data-captions="{escape(json.dumps(captions))}">'
+        f'<div class="frames-controls">{inputs}</div>'
+        f'<img src="frames/{name}/{first}.webp" width="{picture.width}" height="{picture.height}" '
+        f'alt="{escape(summary)}"><figcaption role="status">{escape(captions[first])}</figcaption>'
+        f'</figure><p class="frames-note">{escape(note)} '
+        "In a notebook, every control moves over its whole range.</p>"
+    )
+
+
+def abridged(stops: Stops) -> Stops:
+    """The first control alone, at its two ends."""
+    key, values = next(iter(stops.items()))
+    return {key: [values[0], values[-1]]}
+
+
+def sliders(names: Iterable[str], folder: Path, *, quick: bool = False) -> dict[str, str]:
+    """The HTML for each widget named, with the frames drawn on all cores."""
+    names = sorted(names)
+    if unknown := [name for name in names if name not in STOPS]:
+        raise SiteError(f"Add {', '.join(unknown)} to STOPS in {__file__}")
+    stops = [abridged(STOPS[name]) if quick else STOPS[name] for name in names]
+    workers = min(os.cpu_count() or 1, 4)  # each one has to load the library
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        return dict(
+            zip(names, pool.map(slider, names, stops, itertools.repeat(folder)), strict=True)
+        )
