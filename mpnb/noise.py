@@ -8,36 +8,238 @@ from __future__ import annotations
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/07_noise.ipynb #767c0bc6
+# %% ../nbs/07_noise.ipynb #1a89d5d5
+import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from ._series import Series, backward_orbit
+from ._checks import Floats
+from ._rounding import allowance, finest_gap, possible_s
+from ._series import S_RANGE, Flags, Series, stuck
+from ._shadowing import CELLS, Shadow, covariance, descend, most_likely, read_itinerary, shadow
 from .estimation import Fit
+
+# %% ../nbs/07_noise.ipynb #6e7b5fba
+_READING_NOISE = 0.05  # the search over itineraries assumes at least this much noise
+
+
+def _freedom(series: Series, free: list[int]) -> int:
+    """The number of values, less one for each unknown."""
+    return int(np.count_nonzero(series.linked)) - len(free)
+
+
+def _nearest_orbit(series: Series, theta: Floats, free: list[int]) -> tuple[Flags, Shadow, float]:
+    """Read the itinerary and fit along it, in turn. Also returns the log likelihood."""
+    y, dof = series.values, _freedom(series, free)
+    assumed, ends = _READING_NOISE, (y[series.bounds[1:] - 1] - theta[1]) / theta[2]
+    reading = read_itinerary((y - theta[1]) / theta[2], series.linked, theta[0], assumed)
+    for _ in range(8):
+        right = reading.right
+        ends = np.clip(ends, reading.ends - 0.5 / CELLS, reading.ends + 0.5 / CELLS)
+        best = descend(series, right, shadow(series, right, theta, ends), free)
+        moved, theta, ends = np.abs(best.theta - theta).max(), best.theta, best.ends
+        noise = max(math.sqrt(best.squares / dof) / theta[2], 1e-17)
+        assumed = max(noise, _READING_NOISE)
+        s = min(max(theta[0], 0), 1.5)
+        reading = read_itinerary((y - theta[1]) / theta[2], series.linked, s, assumed)
+        if moved < 0.005 or np.array_equal(reading.right, right):
+            break
+    sharper = dof * (math.log(assumed / noise) - (1 - (noise / assumed) ** 2) / 2)
+    return right, best, reading.log_likelihood + sharper - y.size * math.log(theta[2])
+
+# %% ../nbs/07_noise.ipynb #eff39fe9
+def _first_guess(series: Series) -> Floats:
+    """The likeliest of a few guesses at (s, offset, scale), judged where the series is busiest."""
+    y = series.values
+    blocks = np.arange(0, y.size, 500)
+    start = blocks[np.add.reduceat(np.abs(np.diff(y, append=y[-1])), blocks).argmax()]
+    part, linked = y[start : start + 500], series.linked[start : start + 500].copy()
+    linked[-1] = False
+    linked.setflags(write=False)
+    lows, highs = np.quantile(part, [0, 0.05, 0.25]), np.quantile(part, [1, 0.99, 0.95])
+
+    def score(theta: Floats) -> float:
+        reading = read_itinerary((part - theta[1]) / theta[2], linked, theta[0], 0.06)
+        return reading.log_likelihood - part.size * math.log(theta[2])
+
+    ranges = [(0.0, 1.0), *itertools.product(lows, highs)]
+    return max((np.array([0.5, a, b - a]) for a, b in ranges if b - a > 1e-6), key=score)
+
+# %% ../nbs/07_noise.ipynb #4b7f02e2
+def _profile(
+    series: Series, right: Flags, best: Shadow, free: list[int], stderr: float, variance: float
+) -> tuple[Floats, Floats]:
+    """Values of s on both sides of the best, and the rise in squares at each, in variances."""
+    rises = {best.theta[0]: 0.0}
+    for side in (-1, 1):
+        at = best
+        for distance in min(stderr, 0.15) * np.array([1, 2, 3, 4.5, 7, 12, 30]):
+            s = float(np.clip(best.theta[0] + side * distance, *S_RANGE))
+            start = shadow(series, right, np.array([s, *at.theta[1:]]), at.ends)
+            at = descend(series, right, start, free[1:])
+            rises[s] = (at.squares - best.squares) / variance
+            if rises[s] > 8 or side * (s - 0.5) > 0.5:
+                break
+    grid = sorted(rises)
+    return np.array(grid), np.array([rises[s] for s in grid])
+
+# %% ../nbs/07_noise.ipynb #b8299318
+def _explained(columns: list[Floats], target: Floats) -> float:
+    """The sum of squares that a linear regression on the columns takes from the target."""
+    products = np.array([[np.einsum("i,i", a, b) for b in [*columns, target]] for a in columns])
+    weights = np.linalg.lstsq(products[:, :-1], products[:, -1], rcond=1e-13)[0]
+    return float(weights @ products[:, -1])
+
+
+def _pattern(series: Series, best: Shadow, dof: int, excused: float) -> str | None:
+    """What the residuals depend on, if anything. A variance of `excused` is put down to the method."""
+    from scipy.special import betaincinv
+
+    x, r = best.orbit.x, best.residuals
+    before = np.append(0, r[:-1] * series.linked[:-1])
+    recent = np.convolve(before, np.ones(8))[: r.size]
+    u = 2 * x - 1
+    tests = {
+        "its distance from the nearest orbit depends on the level": [
+            np.ones(x.size),
+            u,
+            u * u,
+            u * u * u,
+            best.orbit.by_s,
+        ],
+        "its distances from the nearest orbit are correlated in time": [before, recent],
+    }
+    for reason, columns in tests.items():
+        k = len(columns)
+        by_chance = betaincinv(k / 2, max(dof - k, 1) / 2, 0.998) * best.squares
+        if _explained(columns, r) > by_chance + excused * r.size:
+            return reason
+    return None
+
+
+def _rival(series: Series) -> float:
+    """The log likelihood of the better of two everyday models, less 1 for each of its parameters."""
+    y = series.values - series.values.mean()
+    before = np.append(0, y[:-1] * series.linked[:-1])
+    earlier = np.append(0, before[:-1] * series.linked[:-1])
+    total = float(np.einsum("i,i", y, y))
+    variance = max(total - _explained([before, earlier], y), 1e-12 * total) / y.size
+    autoregression = -y.size / 2 * math.log(2 * math.pi * math.e * variance) - 4
+    counts, edges = np.histogram(y, bins=6)
+    counts = counts[counts > 0]
+    independent = counts @ np.log(counts / (y.size * (edges[1] - edges[0]))) - 7
+    return max(autoregression, float(independent))
+
+# %% ../nbs/07_noise.ipynb #e2e26058
+_DOUBTFUL = 0.1  # beyond this much noise, several itineraries are plausible
+_LOUDEST = 0.22  # and beyond this much, we give up
+
+
+def _objection(series: Series, best: Shadow, free: list[int], log_likelihood: float) -> str | None:
+    """Why the series is not this orbit plus independent noise, or None if it may well be."""
+    dof, scale = _freedom(series, free), best.theta[2]
+    variance = best.squares / dof
+    noise = math.sqrt(variance) / scale
+    if noise < 1e-6:
+        return None
+    if noise > _LOUDEST:
+        return f"the nearest orbit misses it by {noise:.0%} of the map's range, on average"
+    misread = 3 * max(noise - _DOUBTFUL, 0) ** 2
+    excused = variance * (0.01 + misread) + min(finest_gap(series.values), 0.1 * scale) ** 2 / 8
+    if pattern := _pattern(series, best, dof, excused):
+        return pattern
+    if log_likelihood - len(free) - 1 < _rival(series):
+        return "independent values or an autoregression describe it better than an orbit with noise"
+    return None
+
+# %% ../nbs/07_noise.ipynb #5608d54e
+def _as_rounded(fit: Fit, series: Series, right: Flags, best: Shadow) -> Fit | None:
+    """A sharper fit, if rounding alone can account for the distance from an orbit."""
+    y = series.values
+    if y.min() < 0 or y.max() > 1:
+        return None
+    slack = allowance(y)
+    if not best.squares <= np.sum(slack**2) or slack.max() > 0.1:
+        return None
+    state = series.upright(bool(fit.decreasing))
+    low, high = possible_s(state.values, slack, right, series.linked, best.theta[0])
+    if low <= 0 and high >= 1:
+        raise stuck("at this rounding, every s could have produced it")
+    low, high = max(low, 0), min(high, 1)
+    if low >= high:
+        return None
+    theta = np.array([(low + high) / 2, 0, 1])
+    return replace(
+        fit,
+        s=theta[0],
+        stderr=(high - low) / math.sqrt(12),
+        fits=True,
+        reason="it is an orbit of the map whose values have been rounded",
+        _orbit=shadow(state, right, theta, best.ends).orbit.x,
+        _flat=True,
+    )
 
 # %% ../nbs/07_noise.ipynb #66f7ac66
 def _fit_noisy(series: Series, decreasing: bool = False, rescale: bool = False) -> Fit:
-    y = series.upright(decreasing).values
-    if rescale:
-        y = (y - y.min()) / np.ptp(y)
-    right = np.append(np.diff(y) < -0.2, False) | (y > 0.75)
-    s, ends = 0.5, np.clip(y[series.bounds[1:] - 1], 0, 1)
-    for _ in range(6):
-        orbit = backward_orbit(series, right, ends, s)
-        information = orbit.by_s @ orbit.by_s + 1e-12
-        s = min(max(s + (y - orbit.x) @ orbit.by_s / information, -0.2), 2)
-    noise = float(np.std(y - orbit.x))
-    return Fit(
-        s=s,
+    """Fit an orbit plus noise. With `rescale`, the series' offset and scale are unknown too."""
+    y = series.values
+    fit = Fit(
+        s=math.nan,
         method="noisy",
-        stderr=noise / math.sqrt(information),
         decreasing=decreasing,
-        fits=noise < 0.06,
-        reason="an orbit plus noise",
+        fits=False,
         n=y.size,
-        noise=noise,
         _series=series,
-        _orbit=orbit.x,
-        _scale=(0.0, 1.0),
+        reason="its values lie far outside [0, 1]",
+    )
+    bottom, top = (y.min(), y.max()) if rescale else (0.0, 1.0)
+    origin, unit = (top, bottom - top) if decreasing else (bottom, top - bottom)
+    state = series.with_values((y - origin) / unit)
+    outside = np.minimum(np.abs(state.values - np.clip(state.values, 0, 1)), 1e6)
+    if np.mean(outside**2) > 0.5**2:
+        return fit
+    free = [0, 1, 2] if rescale else [0]
+    guess = _first_guess(state) if rescale else np.array([0.5, 0.0, 1.0])
+    right, best, log_likelihood = _nearest_orbit(state, guess, free)
+
+    (s, offset, scale), dof = best.theta, _freedom(series, free)
+    noise = math.sqrt(best.squares / dof)
+    fit = replace(
+        fit,
+        s=s,
+        noise=noise * abs(unit),
+        _orbit=best.orbit.x,
+        _scale=(float(origin + unit * offset), float(unit * scale)),
+    )
+    if not rescale and (rounded := _as_rounded(fit, series, right, best)):
+        return rounded
+    grain = min(finest_gap(state.values), 0.1) / math.sqrt(12)  # the error of rounding alone
+    variance = max(noise, grain) ** 2
+    stderr = max(math.sqrt(variance * abs(covariance(state, best, free)[0, 0])), 1e-15)
+    faint = stderr > 1 or np.sum((scale * best.orbit.x) ** 2) < 25 * variance
+    quiet = not rescale and not right.any() and noise <= _LOUDEST
+    if quiet and faint:
+        raise stuck(f"nothing in it stands out from noise of {noise:.2g}")
+    if objection := _objection(state, best, free, log_likelihood):
+        return replace(fit, reason=objection)
+    if faint:
+        return replace(fit, reason="no burst stands out from its noise")
+    profile = None
+    if noise > _DOUBTFUL * scale:
+        (s, offset, scale), noise, stderr = most_likely(state, best, free)
+    elif stderr > 0.02:
+        profile = _profile(state, right, best, free, stderr, variance)
+    if not -3.5 * stderr < s < 1 + 3.5 * stderr:
+        return replace(fit, reason=f"the nearest orbit has s = {s:.3g}, outside (0, 1)")
+    return replace(
+        fit,
+        s=min(max(s, 0), 1),
+        stderr=stderr,
+        fits=True,
+        noise=noise * abs(unit),
+        reason=f"it is {'a rescaled' if rescale else 'an'} orbit of the map plus independent noise",
+        _profile=profile or (s + stderr * np.array([-1, 0, 1]), np.array([1, 0, 1])),
+        _dof=dof,
     )
