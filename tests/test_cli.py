@@ -1,0 +1,203 @@
+"""The command: its results, its exit status, and one line in place of any traceback."""
+
+import errno
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from importlib.metadata import version
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from mpnb import MPMap, MPProcess, _cli, estimate, read_series
+from mpnb.fitting import _METHODS
+
+COMMAND = [sys.executable, "-m", "mpnb"]
+ORBIT = MPMap(0.4).orbit(0.3, 300)
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    """Run a command line in a folder that holds orbit.csv; give the status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("orbit.csv", ORBIT)
+
+    def run(line, stdin=None):
+        if stdin is not None:
+            monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        return _cli.main(line.split()), *capsys.readouterr()
+
+    return run
+
+
+def strict(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+@pytest.mark.parametrize("name", ["path.csv", "path.npy", "PATH.NPY", "-"])
+def test_a_simulated_path_reads_back_bit_for_bit(run, name):
+    status, out, err = run(f"simulate -s 0.9 -n 7e4 --seed 3 --output {name}")
+    assert (status, err) == (0, "")
+    found = read_series(io.StringIO(out) if name == "-" else name)
+    assert_array_equal(found, MPProcess(0.9).simulate(70_000, rng=3))
+
+
+def test_simulate_options(run):
+    def path(options):
+        return read_series(io.StringIO(run("simulate " + options)[1]))
+
+    assert_array_equal(path("--s 0.4 --n 300 --x0 0.3"), ORBIT)
+    assert_array_equal(path("-s 0.4 -n 1 --x0 0"), [0])
+    assert path("-s 0.4")[0] != path("-s 0.4")[0]
+    noisy = path("-s 0.4 --seed 1 --noise 0.05")
+    assert_array_equal(noisy, path("-s 0.4 --seed 1 --noise 0.05"))
+    assert np.std(noisy - path("-s 0.4 --seed 1")) == pytest.approx(0.05, rel=0.1)
+
+
+@pytest.mark.parametrize("method", _METHODS)
+def test_estimate_prints_the_library_s_result(run, method):
+    fit = estimate(ORBIT, method)
+    assert run(f"estimate orbit.csv --method {method}") == (0, f"{fit}\n", "")
+    record = strict(run(f"estimate orbit.csv --method {method} --json")[1])
+    assert record.pop("warnings") == []
+    interval = None if fit.stderr is None else list(fit.confidence_interval())
+    assert record.pop("confidence_interval") == interval
+    assert record == {name: getattr(fit, name) for name in record}
+    assert len(record) == 9
+
+
+def test_standard_input_and_the_options_for_reading(run):
+    table = "y;débit\n" + "".join(f"{x / 2};{1 - x}\n".replace(".", ",") for x in ORBIT)
+    for options, decreasing in [
+        ("--column débit", None),
+        ("--column -1 --decimal , --direction decreasing", True),
+        ("--column 1 --direction increasing", False),
+    ]:
+        status, out, _ = run(f"estimate - {options}", table.encode("utf-16"))
+        assert (status, out) == (0, f"{estimate(1 - ORBIT, decreasing=decreasing)}\n")
+
+
+def test_a_series_that_does_not_fit_is_still_a_result(run):
+    np.savetxt("white.csv", np.random.default_rng(0).normal(size=500))
+    status, out, err = run("estimate white.csv --json --plot fit.png")
+    assert (status, err) == (0, "")
+    record = strict(out)
+    assert record["fits"] is False
+    assert record["s"] is record["confidence_interval"] is None
+
+
+def test_warnings_stay_out_of_the_result(run):
+    text = "\n".join(map(str, ORBIT)) + "\nSource: a simulation"
+    status, out, err = run("estimate - --json", text.encode())
+    (warning,) = strict(out)["warnings"]
+    assert "line 301" in warning
+    assert (status, err) == (0, f"mpnb: warning: {warning}\n")
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF")])
+def test_plot(run, tmp_path, name, start):
+    assert run(f"estimate orbit.csv --plot {name}")[0] == 0
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_the_plot_never_replaces_the_input(run, tmp_path, monkeypatch):
+    before = (tmp_path / "orbit.csv").read_bytes()
+    os.link("orbit.csv", "link.png")
+    with open("orbit.csv") as redirected:
+        monkeypatch.setattr(sys, "stdin", redirected)
+        for line in "orbit.csv --plot link.png", "link.png --plot ./link.png", "- --plot link.png":
+            status, _, err = run("estimate " + line)
+            assert status == 1 and "would overwrite the input" in err
+    assert (tmp_path / "orbit.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("line", "stdin", "message"),
+    [
+        ("estimate absent.csv", None, "absent.csv: No such file"),
+        ("estimate folder.png", None, "folder.png: "),
+        ("estimate -", b"", "it is empty"),
+        ("estimate - --json", b"x,y\n0.1,0.5\n0.7,0.2", "--column"),
+        ("estimate -", b"12,5\n7,25", "--decimal"),
+        ("estimate -", b"0.1\n0.5\n0.7", "short"),
+        ("estimate -", b"0.5\n" * 50, "constant"),
+        ("estimate orbit.csv --column x", None, "no column 'x'"),
+        ("estimate orbit.csv --plot fit.doc", None, "must end in one of .png"),
+        ("estimate orbit.csv --plot fit", None, "must end in one of .png"),
+        ("estimate orbit.csv --plot absent/fit.png", None, "no folder absent"),
+        ("estimate orbit.csv --plot folder.png", None, "folder.png: "),
+        ("simulate -s 1.5 -o orbit.csv", None, "s must be"),
+        ("simulate -s nan", None, "s must be"),
+        ("simulate -s 0.5 -n 0", None, "n must be an integer from 1 to 10,000,000"),
+        ("simulate -s 0.5 -n 1e12", None, "n must be an integer from 1 to 10,000,000"),
+        ("simulate -s 0.5 --x0 2", None, "x0 must be"),
+        ("simulate -s 0.5 --noise -1", None, "noise must be"),
+        ("simulate -s 0.5 --seed -1", None, "seed must"),
+        ("simulate -s 0.5 -o absent/path.csv", None, "No such file"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_failure_is_one_line_and_status_1(run, line, stdin, message):
+    os.mkdir("folder.png")
+    status, out, err = run(line, stdin)
+    assert (status, out) == (1, "")
+    assert err.startswith("mpnb: error: ") and message in err and err.count("\n") == 1
+    assert_array_equal(read_series("orbit.csv"), ORBIT)
+
+
+@pytest.mark.parametrize("line", ["", "fit", "estimate", "estimate - --method best", "simulate"])
+def test_bad_usage_is_status_2(run, line):
+    status, out, err = run(line)
+    assert (status, out) == (2, "") and err.startswith("usage: mpnb")
+
+
+def test_help_and_version(run):
+    assert run("--version") == (0, f"mpnb {version('mpnb')}\n", "")
+    for command in "", "estimate", "simulate":
+        status, out, _ = run(f"{command} --help")
+        assert status == 0 and "exit status" in out and out.isascii()
+
+
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [
+        (MemoryError(), "not enough memory"),
+        (OSError(errno.ENOSPC, "No space left on device"), "No space left"),
+        (KeyError("k"), "a fault in mpnb, please report it: KeyError('k')"),
+    ],
+)
+def test_unforeseen_failures(run, monkeypatch, error, message):
+    def fail(*args, **options):
+        raise error
+
+    monkeypatch.setattr(_cli, "estimate", fail)
+    status, _, err = run("estimate orbit.csv")
+    assert status == 1 and message in err
+
+
+def test_a_console_that_cannot_print_unicode(run, monkeypatch):
+    monkeypatch.setattr(_cli, "estimate", lambda *args, **options: "s ≈ 0.4")
+    monkeypatch.setattr(sys, "stdout", console := io.TextIOWrapper(io.BytesIO(), "ascii"))
+    assert run("estimate orbit.csv")[0] == 0
+    assert console.buffer.getvalue().strip() == b"s ? 0.4"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("status", [130, 141])
+def test_ctrl_c_and_a_closed_pipe_end_it_quietly(status):
+    with subprocess.Popen(
+        [*COMMAND, "simulate", "-s", "0.5", "-n", "1e6"],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell may ignore it
+    ) as process:
+        assert 0 < float(process.stdout.readline()) < 1
+        if status == 130:
+            process.send_signal(signal.SIGINT)
+            process.stdout.read()
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", status)
