@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['slider', 'ladder', 'powers', 'menu', 'switch', 'upload', 'row', 'Explorer']
+__all__ = ['slider', 'ladder', 'powers', 'menu', 'switch', 'text', 'upload', 'row', 'Explorer']
 
 # %% ../nbs/appendix/explorer.ipynb #1e612fd3
 import base64
@@ -35,7 +35,7 @@ def _look(label: str) -> dict[str, Any]:
     """What all controls share: a label, and a width at which three fit above the picture."""
     return {
         "description": label,
-        "style": {"description_width": "4.5em"},
+        "style": {"description_width": "5.5em"},
         "layout": {"width": "275px"},
     }
 
@@ -67,6 +67,11 @@ def menu(label: str, words: Iterable[str]) -> Any:
 def switch(label: str, value: bool = False) -> Any:
     """A box to tick."""
     return ipywidgets.Checkbox(value, **_look(label))
+
+
+def text(label: str, hint: str) -> Any:
+    """A line to type in, which counts once it is entered or left."""
+    return ipywidgets.Text(placeholder=hint, continuous_update=False, **_look(label))
 
 
 def upload(label: str) -> Any:
@@ -157,6 +162,8 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
         output = {"output_type": "display_data", "data": self._still, "metadata": size}
         self._picture.outputs = (output,)
         style = "white-space: pre-wrap; line-height: 1.4; max-width: 840px"
+        if "\n" in caption:  # a table, aligned with spaces
+            style += "; font-family: monospace"
         self._text.value = f'<div role="status" style="{style}">{html.escape(caption)}</div>'
 
     def __repr__(self) -> str:

@@ -6,11 +6,31 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['explore_map', 'explore_measure', 'explore_nodes', 'explore_copula']
+__all__ = ['explore_map', 'explore_measure', 'explore_nodes', 'explore_copula', 'explore_multivariate', 'explore_approximations',
+           'explore_memory', 'explore_estimation', 'explore_noise', 'explore_ranks', 'explore_fitting', 'explore_study']
 
-# %% ../nbs/appendix/widgets.ipynb #77d55fc3
-from ._explorer import Explorer, ladder, powers, slider, switch
-from ._scenes_process import MOST_STEPS, draw_copula, draw_map, draw_measure, draw_nodes
+# %% ../nbs/appendix/widgets.ipynb #2c100c2c
+from ._explorer import Explorer, ladder, menu, powers, slider, switch, text, upload
+from mpnb._scenes_estimates import (
+    EXAMPLES,
+    TRANSFORMS,
+    draw_estimation,
+    draw_fitting,
+    draw_noise,
+    draw_ranks,
+    draw_study,
+)
+from mpnb._scenes_process import (
+    MOST_STEPS,
+    draw_approximations,
+    draw_copula,
+    draw_map,
+    draw_measure,
+    draw_memory,
+    draw_multivariate,
+    draw_nodes,
+)
+from .fitting import _METHODS
 
 # %% ../nbs/appendix/widgets.ipynb #3be3c806
 def explore_map() -> Explorer:
@@ -92,4 +112,178 @@ def explore_copula() -> Explorer:
         lag=ladder("lag", [*range(1, 9), 12, 20, 50, 100], 1),
         decreasing=switch("decreasing"),
         lines=switch("the paper's lines"),
+    )
+
+# %% ../nbs/appendix/widgets.ipynb #b57eef22
+def explore_multivariate() -> Explorer:
+    """The copula of three times, as a sample in the cube and a slice of its cdf.
+
+    The controls are `s`, the `first` and `second` gaps between the times, whether the observable is
+    `decreasing`, and the `azimuth` from which the cube is seen.
+
+    Examples
+    --------
+    >>> from mpnb import widgets
+    >>> explorer = widgets.explore_multivariate()
+    >>> explorer.move(first=2, second=3, azimuth=-90)
+    >>> explorer.caption[:19]
+    'At times 0, 2 and 5'
+    """
+    return Explorer(
+        draw_multivariate,
+        height=3.8,
+        s=slider("s", 0.05, 0.95, 0.05, 0.4),
+        first=slider("first gap", 1, 6, 1, 1),
+        second=slider("second gap", 1, 6, 1, 1),
+        azimuth=slider("azimuth", -180, 180, 5, -60),
+        decreasing=switch("decreasing"),
+    )
+
+
+def explore_approximations() -> Explorer:
+    """The errors of the paper's approximations to the cdf and to the copula at lag 2.
+
+    The controls are `s`, the orbit's length `n`, and the size `m` of the grid.
+
+    Examples
+    --------
+    >>> from mpnb import widgets
+    >>> explorer = widgets.explore_approximations()
+    >>> explorer.move(s=0.8, n=100_000, m=30)
+    """
+    return Explorer(
+        draw_approximations,
+        s=slider("s", 0.05, 0.95, 0.05, 0.3),
+        n=ladder("n", powers(100, 300_000), 10_000),
+        m=ladder("m", [12, *powers(30, 10_000)], 100),
+    )
+
+
+def explore_memory() -> Explorer:
+    """The exact autocorrelation on log-log axes, with a sample's and the slope 1 - 1/s.
+
+    The controls are `s` and the sample's length `n`.
+
+    Examples
+    --------
+    >>> from mpnb import widgets
+    >>> explorer = widgets.explore_memory()
+    >>> explorer.move(s=0.8)
+    >>> explorer.caption[:18]
+    'The slope is -0.25'
+    """
+    return Explorer(
+        draw_memory,
+        s=slider("s", 0.1, 0.95, 0.05, 0.6),
+        n=ladder("N", powers(1000, 1_000_000), 100_000),
+    )
+
+# %% ../nbs/appendix/widgets.ipynb #1b58512a
+_NOISES = [0.0, 0.0001, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1]
+
+
+def explore_estimation() -> Explorer:
+    """The paper's lines through a lag plot, and every estimator's answer beside the truth.
+
+    The controls are `s`, the length `n`, the standard deviation of the `noise`, and the `transform`
+    through which the state is seen.
+
+    Examples
+    --------
+    >>> from mpnb import widgets
+    >>> explorer = widgets.explore_estimation()
+    >>> explorer.move(noise=0.01, transform="square root")
+    """
+    return Explorer(
+        draw_estimation,
+        s=slider("s", 0.05, 0.95, 0.05, 0.5),
+        n=ladder("N", [20, 50, 100, 200, 500, 1000, 2000], 200),
+        noise=ladder("noise", _NOISES, 0.0),
+        transform=menu("transform", TRANSFORMS),
+    )
+
+
+def explore_noise() -> Explorer:
+    """Noisy data, the orbit recovered from them, and the estimate with its interval.
+
+    The controls are `s`, the length `n`, and the standard deviation of the `noise`.
+
+    Examples
+    --------
+    >>> from mpnb import widgets
+    >>> explorer = widgets.explore_noise()
+    >>> explorer.move(n=1000, noise=0.02)
+    """
+    return Explorer(
+        draw_noise,
+        s=slider("s", 0.05, 0.95, 0.05, 0.5),
+        n=ladder("N", [20, 50, 100, 200, 500, 1000, 2000, 5000], 200),
+        noise=ladder("noise", _NOISES[1:], 0.05),
+    )
+
+
+def explore_ranks() -> Explorer:
+    """A transformed series, and the likelihood of s from its ranks in both directions.
+
+    The controls are `s`, the length `n`, and the `transform`.
+
+    Examples
+    --------
+    >>> from mpnb import widgets
+    >>> explorer = widgets.explore_ranks()
+    >>> before = explorer.caption
+    >>> explorer.move(transform="square")
+    >>> explorer.caption == before
+    True
+    """
+    return Explorer(
+        draw_ranks,
+        s=slider("s", 0.05, 0.95, 0.05, 0.5),
+        n=ladder("N", powers(30, 10_000), 1000),
+        transform=menu("transform", TRANSFORMS),
+    )
+
+
+def explore_fitting() -> Explorer:
+    """Upload a series, and get its fit and the diagnostic plot.
+
+    The controls are the `file`, its `column` by name or position if it has several, and the
+    `method`. Until there is a file, an `example` stands in. The file may be anything that
+    `read_series` reads, up to the 10 MB or so that Jupyter accepts from a browser.
+
+    Examples
+    --------
+    >>> from mpnb import widgets
+    >>> explorer = widgets.explore_fitting()
+    >>> explorer.move(example="autoregression")
+    >>> "no estimate" in explorer.caption
+    True
+    """
+    file, example = upload("your file"), menu("example", EXAMPLES)
+    example.observe(lambda change: setattr(file, "value", ()), "value")
+    return Explorer(
+        draw_fitting,
+        example=example,
+        method=menu("method", sorted(_METHODS, key=lambda method: method != "auto")),
+        file=file,
+        column=text("column", "if the file has several"),
+    )
+
+
+def explore_study() -> Explorer:
+    """How each estimator's answers spread over two dozen paths.
+
+    The controls are `s`, the paths' length `n`, and the standard deviation of the `noise`.
+
+    Examples
+    --------
+    >>> from mpnb import widgets
+    >>> explorer = widgets.explore_study()
+    >>> explorer.move(s=0.8, noise=0.01)
+    """
+    return Explorer(
+        draw_study,
+        s=slider("s", 0.05, 0.95, 0.05, 0.5),
+        n=ladder("N", [20, 50, 100, 200, 500], 200),
+        noise=ladder("noise", _NOISES, 0.0),
     )

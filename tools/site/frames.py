@@ -20,22 +20,47 @@ from . import SiteError
 Stops = dict[str, Sequence[Any]]
 
 # The controls that move on the site, and where they stop. Every combination is one frame.
+BOTH = [False, True]
 STOPS: dict[str, Stops] = {
     "explore_map": {
         "s": [0.05, 0.2, 0.4, 0.6, 0.8, 1.0, 1.5, 2.0],
         "x0": [0.001, 0.01, 0.3, 0.301],
     },
-    "explore_measure": {
-        "s": [0.1, 0.3, 0.5, 0.7, 0.9],
-        "n": [100, 1000, 10_000, 100_000, 1_000_000],
-    },
+    "explore_measure": {"s": [0.1, 0.3, 0.5, 0.7, 0.9], "n": [100, 1000, 10**4, 10**5, 10**6]},
     "explore_nodes": {"s": [0.05, 0.5, 2.0], "lag": [1, 2, 3, 5, 8], "y": [0.1, 0.4, 0.8]},
     "explore_copula": {
         "s": [0.1, 0.5, 0.9],
         "lag": [1, 2, 4, 20, 100],
-        "decreasing": [False, True],
-        "lines": [False, True],
+        "decreasing": BOTH,
+        "lines": BOTH,
     },
+    "explore_multivariate": {
+        "s": [0.1, 0.4, 0.9],
+        "second": [1, 2, 6],
+        "azimuth": [-90, -60, -30, 0],
+    },
+    "explore_approximations": {
+        "s": [0.3, 0.5, 0.8],
+        "n": [1000, 10**4, 300_000],
+        "m": [12, 100, 10**4],
+    },
+    "explore_estimation": {
+        "s": [0.2, 0.5, 0.8],
+        "noise": [0.0, 0.001, 0.01, 0.05],
+        "transform": ["none", "square root", "1 − x"],
+    },
+    "explore_noise": {"noise": [0.001, 0.01, 0.02, 0.05, 0.1], "n": [50, 200, 1000, 5000]},
+    "explore_ranks": {
+        "s": [0.1, 0.5, 0.9],
+        "n": [100, 1000, 10**4],
+        "transform": ["none", "exponential", "1 − √x"],
+    },
+    "explore_fitting": {
+        "example": ["noisy", "exact", "rounded", "transformed", "autoregression"],
+        "method": ["auto", "minmax", "ranks"],
+    },
+    "explore_memory": {"s": [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9], "n": [1000, 10**5, 10**6]},
+    "explore_study": {"s": [0.2, 0.5, 0.8], "n": [50, 200], "noise": [0.0, 0.001, 0.01]},
 }
 
 
@@ -53,7 +78,7 @@ def control_html(control: Any, values: Sequence[Any], start: int) -> str:
     """A labelled control whose value is a position in `values`."""
     name = f"<span>{escape(control.description)}</span>"
     words = [wording(control, value) for value in values]
-    if list(values) == [False, True]:
+    if values == BOTH:
         return f'<label>{name}<input type="checkbox"{" checked" * start}></label>'
     if isinstance(values[0], str):
         options = "".join(
@@ -79,7 +104,7 @@ def slider(name: str, stops: Stops, folder: Path) -> str:
     fixed = ", ".join(
         f"{control.description} = {wording(control, control.value)}"
         for key, control in controls.items()
-        if key not in stops and not isinstance(control.value, tuple)  # an upload has no setting
+        if key not in stops and control.value not in ((), "")  # no file, nothing typed
     )
     (folder / "frames" / name).mkdir(parents=True)
     captions = {}
@@ -93,8 +118,9 @@ def slider(name: str, stops: Stops, folder: Path) -> str:
     inputs = "".join(control_html(controls[key], stops[key], start[key]) for key in stops)
     summary = (getattr(widgets, name).__doc__ or "").splitlines()[0]
     note = f"These pictures were drawn in advance{f', with {fixed}' if fixed else ''}."
+    kind = "frames frames-tabular" if "\n" in captions[first] else "frames"
     return (
-        f'<figure class="frames" data-captions="{escape(json.dumps(captions))}">'
+        f'<figure class="{kind}" data-captions="{escape(json.dumps(captions))}">'
         f'<div class="frames-controls">{inputs}</div>'
         f'<img src="frames/{name}/{first}.webp" width="{picture.width}" height="{picture.height}" '
         f'alt="{escape(summary)}"><figcaption role="status">{escape(captions[first])}</figcaption>'
