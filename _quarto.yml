@@ -67,12 +67,20 @@ website:
               - appendix/layout.ipynb
               - appendix/columns.ipynb
               - appendix/rows.ipynb
+              - appendix/decoding.ipynb
+              - appendix/numerals.ipynb
+              - appendix/separators.ipynb
+              - appendix/layout.ipynb
+              - appendix/columns.ipynb
+              - appendix/rows.ipynb
               - appendix/cli.ipynb
+              - appendix/main.ipynb
               - appendix/main.ipynb
           - section: Figures
             contents:
               - appendix/plots.ipynb
               - appendix/drawing.ipynb
+              - appendix/examples.ipynb
               - appendix/plots_dynamics.ipynb
               - appendix/plots_copulas.ipynb
               - appendix/plots_dependence.ipynb
@@ -91,6 +99,7 @@ website:
           - reference/accuracy.ipynb
           - reference/performance.ipynb
           - reference/corrections.ipynb
+          - reference/gallery.ipynb
 
 format:
   html:

@@ -41,10 +41,10 @@ def _stored_name(func: Callable[..., Any]) -> str:
     )
     return f"{func.__name__}_{zlib.crc32(repr((imported, _checksum(__file__))).encode()):08x}"
 
-# %% ../nbs/appendix/kernels.ipynb #f89c003b
-def _compile(func: Function, forceinline: bool) -> Function:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
-    compiled = numba.njit(forceinline=forceinline, **options)(func)
+# %% ../nbs/appendix/kernels.ipynb #b0d921c1
+def _compile(func: Function, **options: Any) -> Function:
+    options.update(nogil=True, error_model="numpy", fastmath={"contract"})
+    compiled = numba.njit(**options)(func)
     if func.__module__.startswith("mpnb.") and is_jitted(compiled):
         func.__qualname__ = _stored_name(func)
         with contextlib.suppress(RuntimeError):  # numba's way to say that it has nowhere to write
@@ -54,12 +54,15 @@ def _compile(func: Function, forceinline: bool) -> Function:
 
 def kernel(func: Function) -> Function:
     """Compile `func` on first use, and keep the result on disk if possible."""
-    return _compile(func, forceinline=False)
+    return _compile(func)
 
 
 def inline_kernel(func: Function) -> Function:
-    """As `kernel`, for a few lines that belong inside other kernels' loops."""
-    return _compile(func, forceinline=True)
+    """As `kernel`, for a few lines that belong inside other kernels' loops and make no array.
+
+    Such code need not count references to its arrays, which would cost more than its arithmetic.
+    """
+    return _compile(func, forceinline=True, _nrt=False)
 
 # %% ../nbs/appendix/kernels.ipynb #c7c6dc90
 _BLOCK_NS = 20e6  # the longest that Ctrl-C should have to wait

@@ -46,9 +46,10 @@ def copula_surface(copula: _Gridded, *, ax: Axes | None = None) -> Axes:
     grid = _on_grid(copula, 31)
     space = axes(ax, "$u$", "$v$", size=(4.2, 3.8), projection="3d")
     space.plot_surface(*grid, cmap=COLOUR_MAP, vmin=0, vmax=1, linewidth=0.15, edgecolor="white")
-    ticks = [0, 0.5, 1]
-    space.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1), xticks=ticks, yticks=ticks, zticks=ticks)
-    space.set_zlabel("$C(u, v)$")
+    space.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1))
+    space.set(xticks=[0, 0.5, 1], yticks=[0.5, 1], zticks=[0.5, 1])
+    space.zaxis.set_rotate_label(False)
+    space.set_zlabel("$C$", rotation=0)
     space.tick_params(pad=-2)
     for axis in (space.xaxis, space.yaxis, space.zaxis):
         axis.labelpad = -3
@@ -101,19 +102,17 @@ def _straight_lines(ax: Axes, copula: MPCopula) -> None:
 
 
 def copula_support(copula: MPCopula, *, straight: bool = False, ax: Axes | None = None) -> Axes:
-    """The curves that carry a copula's mass, for a lag up to 12; and the paper's lines if `straight`.
+    """The curves that carry a copula's mass, up to lag 12; and the paper's lines if `straight`.
 
     Examples
     --------
     >>> from mpnb import MPCopula, plots
     >>> ax = plots.copula_support(MPCopula(0.5), straight=True)
     """
-    if not isinstance(copula, MPCopula):
+    if not hasattr(copula, "support"):
         raise TypeError(f"copula must be an MPCopula, got {copula!r}")
-    lag, straight = (
-        integer("the copula's lag", copula.lag, 1, _DRAWN_LAGS),
-        flag("straight", straight),
-    )
+    lag = integer("the copula's lag", copula.lag, 1, _DRAWN_LAGS)
+    straight = flag("straight", straight)
     mu, v = InvariantMeasure(copula.s), _heights(lag)
     x = mu.ppf(v)
     u = mu.cdf(Branches(copula.s, lag).inverse(x).T)
@@ -123,5 +122,5 @@ def copula_support(copula: MPCopula, *, straight: bool = False, ax: Axes | None 
     pieces(ax, *curves, color=BLUE, linewidth=1.6 if lag < 5 else 0.6, label="support")
     if straight:
         _straight_lines(ax, copula)
-        ax.legend(loc="upper left", fontsize="small", frameon=False, handlelength=1.5)
+        ax.legend(loc="upper left", fontsize="small", edgecolor="none", handlelength=1.5)
     return ax

@@ -25,7 +25,8 @@ _DRAWN_LAGS = 12  # beyond this the branches are closer than the pixels
 
 def _heights(lag: int) -> Floats:
     """Where to sample each branch: finely if there are few, and most finely near the ends."""
-    return (1 - np.cos(np.linspace(0, np.pi, max(8, 400 >> lag)))) / 2
+    angles = np.linspace(0, np.pi / 2, max(32, 400 >> lag))
+    return np.square(np.sin(angles), out=angles)
 
 
 def map_graph(s: float, lag: int = 1, *, ax: Axes | None = None) -> Axes:

@@ -44,7 +44,7 @@ def share_slope_table(s: float) -> Table:
         log_factor = _quantile_factor(s, log_v)
         log_x = log_v / (1 - s) + log_factor
         slope = polynomial.polyval(np.exp(log_x), polynomial.polyder(np.append(0, _solve(s))))
-        return np.exp(s * log_factor) * np.asarray(slope, np.float64) / ratio(_pdf_table(s), log_x)
+        return np.asarray(np.exp(s * log_factor) * slope / ratio(_pdf_table(s), log_x), np.float64)
 
     power = 1 / (1 - Fraction(s))
     return tabulate(factor, power - 1, float(power))

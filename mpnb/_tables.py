@@ -40,7 +40,8 @@ def _interpolation(terms: int) -> tuple[Floats, Floats, Floats]:
     to_powers = np.eye(terms)
     for k in range(2, terms):
         to_powers[k] = 2 * np.roll(to_powers[k - 1], 1) - to_powers[k - 2]
-    return nodes, np.linalg.inv(chebyshev.chebvander(nodes, terms - 1)).T, to_powers
+    to_chebyshev = np.linalg.inv(chebyshev.chebvander(nodes, terms - 1)).T
+    return nodes, np.asarray(to_chebyshev, np.float64), to_powers
 
 
 def _fit(func: Callable[[Floats], Floats], panels: range, shift: int, terms: int) -> Floats:
@@ -67,10 +68,11 @@ class Table(NamedTuple):
     far: Floats
     shift: int
     power: float
+    rounding: float  # the exact power less `power`; `far` makes up for it
     scale: float
 
 
-@kernel
+@inline_kernel
 def _ratio(far: Floats, w: float) -> float:
     """The factor r at w = 1 - scale * log x. It is constant past either end."""
     panel, d = _locate(min(w, _FAR_END) if w > 1 else 1.0, _FAR_SHIFT)
@@ -124,7 +126,8 @@ def evaluate(
 
 def ratio(table: Table, log_x: Floats) -> Floats:
     """The factor r at each log x, even where x itself would underflow."""
-    return elementwise(_fill_ratios, floats("log_x", log_x), table, cost=10)
+    stored = elementwise(_fill_ratios, floats("log_x", log_x), table, cost=10)
+    return stored * np.exp(-table.rounding * log_x)
 
 # %% ../nbs/appendix/tables.ipynb #76d4a8cd
 def tabulate(
@@ -141,9 +144,12 @@ def tabulate(
     steepness = max(abs(float(power)), scale)
     digits = max(5, math.ceil(math.log2(7 * steepness**0.875)))
     octaves = min(20, 900 / steepness)  # stop short of underflow
-    slow = Table(read_only(np.empty((0, 8))), far, 52 - digits, float(power), scale)
+    slow = Table(read_only(np.empty((0, 8))), far, 52 - digits, float(power), rounding, scale)
     panels = range(-1, -int(octaves * 2**digits), -1)
-    near = np.zeros((1 + len(panels), 8))
+    memory = np.zeros(8 * (len(panels) + 2))
+    near = memory[-memory.ctypes.data % 64 // 8 :][: memory.size - 8].reshape(
+        -1, 8
+    )  # a row, a cache line
     near[0, 0] = ratio(slow, np.zeros(1))[0] if at_one is None else at_one
     near[1:] = _fit(lambda x: evaluate(slow, x), panels, slow.shift, 8)
     return slow._replace(near=read_only(near))

@@ -49,7 +49,7 @@ from .measure import InvariantMeasure, _checked_s
 # %% ../nbs/03_copula.ipynb #f656061c
 @inline_kernel
 def _unit(u: float) -> float:
-    """u moved into [0, 1]. A cdf is constant beyond the square, and NaN is dealt with at the end."""
+    """u moved into [0, 1], beyond which a cdf is constant. NaN is dealt with at the end."""
     return min(u, 1.0) if u > 0 else 0.0
 
 
@@ -60,16 +60,19 @@ def _bounded(value: float, u: float, v: float) -> float:
     return math.nan if math.isnan(u) or math.isnan(v) else min(max(value, (high - 1) + low), low)
 
 
-@kernel
+@inline_kernel
 def _fill_lag_one(tree: Tree, at: Floats, out: Floats) -> None:
     edge, whole = tree.edges[1], tree.at_anchors[1]
     for i in range(out.size):
-        u, v = _unit(at[i, 0]), _unit(at[i, 1])
+        u, v = at[i, 0], at[i, 1]
+        if not (0 < u < 1 and 0 < v < 1):
+            out[i] = _bounded(0.0, u, v)  # on the square's edges the two bounds meet
+            continue
         if tree.decreasing:
             first = right_part(tree.share, tree.slope, 1.0, whole, -v)
         else:
             first = v - lookup(tree.share, v)
-        out[i] = _bounded(first + max(u - edge, 0.0), at[i, 0], at[i, 1])
+        out[i] = min(first + max(u - edge, 0.0), min(u, v))
 
 
 @kernel
@@ -109,7 +112,7 @@ def _fill_forward(s: float, lag: int, x: Floats, error: Floats) -> None:
 
 
 def _forward(s: float, lag: int, decreasing: bool, u: Floats) -> tuple[Floats, Floats]:
-    """The support above each u, and a bound on the rounding error of the state that it stands for."""
+    """The support above each u, and a bound on the rounding error of the state behind it."""
     mu = InvariantMeasure(s)
     x = mu.ppf(1 - u if decreasing else u)
     frozen = x < 1e-305  # too close to 0 to move, or even to be represented
@@ -138,10 +141,8 @@ def _fill_sample(
             row += 1
             for i in range(v.size):
                 right = lookup(share, v[i])
-                came_right = draws[row, i] < lookup(
-                    slope, v[i]
-                )  # used as 0 or 1: no branch to mispredict
-                v[i] = min(came_right * (jump + right) + (1 - came_right) * (v[i] - right), 1.0)
+                toss = draws[row, i] < lookup(slope, v[i])  # used as 0 or 1, to avoid a branch
+                v[i] = min(toss * (jump + right) + (1 - toss) * (v[i] - right), 1.0)
         for i in range(v.size):
             out[i, columns[time]] = v[i]
 
@@ -158,7 +159,8 @@ def _sample(
     out = np.empty((nobs, len(columns)))
 
     def draw(batches: slice) -> None:
-        for number in range(batches.start, batches.stop):  # its own stream, whichever thread has it
+        """Each batch has its own random stream, whichever thread gets it."""
+        for number in range(batches.start, batches.stop):
             part = out[number * batch : (number + 1) * batch]
             draws = np.random.default_rng([*seed, number]).random((rows, len(part)))
             _fill_sample(*tables, gaps, columns, draws, part)
@@ -229,7 +231,7 @@ class _SingularCopula:
     def pdf(self, u: ArrayLike, args: Sequence[object] = ()) -> NoReturn:
         """Raise an error, for the copula is singular and has no density."""
         raise ValueError(
-            f"{type(self).__name__} is singular: all its mass lies on curves, so it has no density. "
+            f"{type(self).__name__} is singular: its mass lies on curves, so it has no density. "
             "Use cdf for probabilities, and rvs for samples"
         )
 
@@ -313,7 +315,7 @@ class MPCopula(_SingularCopula):
     def support(self, u: ArrayLike) -> Floats:
         """The v at which the mass above u lies; NaN outside [0, 1].
 
-        Raises ValueError where rounding errors have grown past 1e-6, as they mostly do from lag 20 to 30.
+        Raises ValueError where rounding errors have grown past 1e-6, which starts near lag 20.
         """
         u = floats("u", u)
         v, error = _forward(self.s, self.lag, self.decreasing, u.reshape(-1))
@@ -323,7 +325,8 @@ class MPCopula(_SingularCopula):
     def conditional_cdf(self, u: ArrayLike, given: int = 0) -> Floats:
         """dC/du = P(V <= v | U = u) if `given` is 0, and dC/dv = P(U <= u | V = v) if it is 1.
 
-        The points (u, v) run along the last axis. The first is a step at the support, and shares its limit on the lag.
+        The points (u, v) run along the last axis. dC/du is a step at the support, and is refused
+        at long lags just where `support` is.
         """
         u, given = points("u", u, 2), integer("given", given, 0, 1)
         at = u.reshape(-1, 2)

@@ -27,7 +27,7 @@ def _preimage(c: float, s: float) -> float:
         power = x**s
         excess = (x - c) + x * power
         if excess == 0 or math.isnan(excess):
-            return x + excess
+            return float(x + excess)
         slope = 1 + (1 + s) * power
         step = excess / (slope - 0.5 * (excess / x) * s * ((1 + s) * power / slope))
         x -= step

@@ -214,7 +214,7 @@ class InvariantMeasure:
         ub: float | None = None,
         conditional: bool = False,
     ) -> float:
-        """The integral of func(x), by default of x, over [lb, ub]; or its mean there if `conditional`."""
+        """The integral of func(x) over [lb, ub], or its mean there if `conditional`."""
         func = float if func is None else function("func", func)
         low = 0.0 if lb is None else real("lb", lb, ends=True)
         high = 1.0 if ub is None else real("ub", ub, -math.inf if lb is None else low, ends=True)
