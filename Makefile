@@ -1,0 +1,48 @@
+# Every target sets up what it needs, in .venv. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+VENV := .venv
+export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+RUN := $(VENV)/bin/python -m
+
+.PHONY: lab test lint export in-step refresh docs bench wheel
+
+lab: $(VENV)/.lab  ## read and run the book in JupyterLab
+	$(RUN) jupyterlab nbs/index.ipynb $(if $(filter 0,$(shell id -u)),--allow-root) $(LAB_FLAGS)
+
+test: $(VENV)/.dev  ## the test suite, then every notebook from top to bottom
+	OPENBLAS_NUM_THREADS=1 $(RUN) pytest -n auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(VENV)/bin/nbdev-test
+
+lint: $(VENV)/.dev  ## ruff on all code, and strict mypy on the source
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+
+export: $(VENV)/.dev  ## write mpnb/ from the notebooks
+	$(RUN) ruff format nbs
+	$(VENV)/bin/nbdev-clean
+	$(VENV)/bin/nbdev-export
+
+in-step: $(VENV)/.dev  ## fail unless mpnb/ is exactly what the notebooks export
+	$(RUN) tools.check_export
+
+refresh: export  ## run the notebooks (or only NB=...) and store their outputs
+	$(RUN) tools.refresh $(NB)
+	$(VENV)/bin/nbdev-clean
+
+docs: $(VENV)/.dev  ## build the site in _site/
+	$(RUN) tools.site
+
+bench: $(VENV)/.dev  ## print the benchmark (or only PARTS=...)
+	$(RUN) benchmarks.run $(PARTS)
+
+wheel: $(VENV)/.dev  ## build the wheel, and try it in a new environment
+	$(RUN) tools.check_wheel
+
+$(VENV)/bin/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "mpnb needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.lab $(VENV)/.dev: $(VENV)/.%: settings.ini pyproject.toml setup.py | $(VENV)/bin/python
+	$(RUN) pip install --quiet --editable ".[$*]"
+	touch $@
