@@ -68,6 +68,14 @@ def _misplaced(series: Series, ranks: Floats, right: Flags) -> float:
     return float(np.mean(~placed[quick]))
 
 
+def _band_rises(before: Floats, after: Floats) -> bool:
+    """Whether the steps of one branch run uphill in the lag plot."""
+    if before.size < 2:
+        return False
+    covariance = np.mean((before - before.mean()) * after)
+    return bool(covariance > 0.5 * before.std() * after.std())
+
+
 def _read_blurred(series: Series, level: Integers) -> Flags | None:
     """The branch of each value's step, if the lag plot has two bands that are well apart."""
     counts, steps = np.bincount(level), np.flatnonzero(series.linked)
@@ -81,9 +89,12 @@ def _read_blurred(series: Series, level: Integers) -> Flags | None:
     right[steps] = side > 0
     crossings = np.count_nonzero((u[steps] > jump) != (u[steps + 1] > jump))
     room = min(crossings * u.size / steps.size, jump / 2, u.size - jump / 2)
-    if np.abs(side).min() <= room / 4 or _misplaced(series, u, right) > 0.25:
+    if crossings < 6 or counts.size < 20 or np.abs(side).min() <= room / 4:
         return None
-    return right
+    if _misplaced(series, u, right) > 0.25:
+        return None
+    branches = steps[side > 0], steps[side < 0]
+    return right if all(_band_rises(u[t], u[t + 1]) for t in branches) else None
 
 
 def read_order(series: Series) -> Reading:

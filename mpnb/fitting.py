@@ -8,17 +8,127 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['estimate']
 
-# %% ../nbs/09_fitting.ipynb #d31ad66c
+# %% ../nbs/09_fitting.ipynb #9b854041
+import contextlib
 import math
 from dataclasses import replace
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import choice, flag
-from ._series import prepare
+from ._checks import Floats, choice, flag
+from ._orders import Reading, read_order
+from ._series import Series, UninformativeError, prepare
+from ._verdicts import best_noisy, out_of_range
 from .estimation import Fit, _fit_exact, _fit_iterative, _fit_least_squares, _fit_minmax
-from .noise import _fit_noisy
 from .ranks import _fit_ranks
+
+# %% ../nbs/09_fitting.ipynb #473c45e4
+def _step_misses(theta: Floats, before: Floats, after: Floats) -> Floats:
+    """By how much the map misses each step, for theta = (s, offset, scale)."""
+    s, offset, scale = theta
+    rise = np.abs((before - offset) / scale) ** (1 + s) - (after < before)
+    misses: Floats = after - before - scale * rise
+    return misses
+
+
+def _fit_rescaled(series: Series, decreasing: bool) -> Fit | None:
+    """The exact fit of offset + scale * orbit, if the series is one to within rounding."""
+    from scipy.optimize import least_squares
+
+    y = series.values
+    origin, unit = (y.max(), -np.ptp(y)) if decreasing else (y.min(), np.ptp(y))
+    rounding = 2.0**-53 * max(np.abs(y).max() / abs(unit), 1)
+    before, after = series.with_values((y - origin) / unit).steps()
+    if rounding > 1e-9 or not (after < before).any():
+        return None
+    levels, first = np.unique(before, return_index=True)
+    if levels.size < 6:
+        return None
+    spread = np.linspace(0, 1, 100)  # some steps, spread evenly both in value and in rank
+    some = first[np.searchsorted(levels, np.r_[spread * levels[-1], np.quantile(levels, spread)])]
+    steps = before[some], after[some]
+    with np.errstate(all="ignore"):  # the solver may try wild values on its way
+        best = least_squares(
+            _step_misses, [0.5, 0, 1], method="lm", xtol=1e-15, max_nfev=200, args=steps
+        )
+        if not np.abs(_step_misses(best.x, before, after)).max() < 200 * rounding:
+            return None
+    s, offset, scale = best.x
+    inside = 1e-9 < s < 1 - 1e-9
+    offset, scale = origin + unit * offset, unit * scale
+    reason = f"with offset {offset:.6g} and scale {scale:.6g}, every step follows the map"
+    if not inside:
+        reason += f" with s = {round(s, 9) + 0:.6g}, but the process needs 0 < s < 1"
+    return Fit(
+        s=s,
+        method="exact",
+        stderr=4 * rounding * float(np.abs(np.linalg.pinv(best.jac)[0]).sum()) if inside else None,
+        decreasing=decreasing,
+        fits=inside,
+        reason=reason,
+        n=y.size,
+        _series=series,
+        _orbit=(y - offset) / scale,
+        _scale=(float(offset), float(scale)),
+    )
+
+# %% ../nbs/09_fitting.ipynb #84bcb871
+def _best_exact(series: Series, decreasing: bool | None) -> Fit | None:
+    """An exact fit in any units and either way up, if there is one. Its s may be out of range."""
+    directions = [False, True] if decreasing is None else [decreasing]
+    if np.count_nonzero(np.subtract(*series.steps())) < 5:
+        return None  # so few moves can follow the map by accident
+    for method in (_fit_exact, _fit_rescaled):
+        for down in directions:
+            with contextlib.suppress(UninformativeError):
+                fit = method(series, down)
+                if fit is not None and (fit.fits or out_of_range(fit)):
+                    return fit
+    return None
+
+
+def _refusal(series: Series, order: Reading, noisy: Fit) -> str:
+    """Why a series whose ranks gave no estimate is not one of this process."""
+    if order.right is not None:
+        return (
+            "it moves in one direction only: it is a trend, or a single laminar stretch that "
+            "never leaves the neighbourhood of 0, and neither says anything about s"
+        )
+    backwards = np.full(series.times[-1] + 1, np.nan)
+    backwards[series.times] = series.values
+    if read_order(prepare(backwards[::-1])).right is not None:
+        return "its lag plot has two rising branches only if time is reversed"
+    reason = f"{order.reason}, and noise does not explain that: {noisy.reason}"
+    if noisy.noise is not None and noisy.noise < 0.35 * series.values.std():
+        reason += " (a path with both a transform and much noise is refused too)"
+    return reason
+
+
+def _fit_auto(series: Series, decreasing: bool | None) -> Fit:
+    """Go down the methods from the sharpest, and stop at the first that fits."""
+    if exact := _best_exact(series, decreasing):
+        return exact
+    order, ranks = read_order(series), None
+    try:
+        noisy = best_noisy(series, decreasing, order.sharp, thorough=True)
+    except UninformativeError:  # near 0 it may be, but perhaps only because its units are small
+        with contextlib.suppress(UninformativeError):
+            if (ranks := _fit_ranks(series, decreasing)).fits:
+                return ranks
+        raise
+    if noisy.fits:
+        return noisy
+    if order.right is not None:
+        with contextlib.suppress(UninformativeError):
+            ranks = _fit_ranks(series, decreasing)
+    if (
+        out_of_range(noisy)
+        and noisy.s > 1
+        and (not ranks or ranks.confidence_interval(0.999)[1] > 0.99)
+    ):
+        return noisy
+    return ranks or replace(noisy, reason=_refusal(series, order, noisy))
 
 # %% ../nbs/09_fitting.ipynb #b2a77075
 _PAPER = {"minmax": _fit_minmax, "least_squares": _fit_least_squares, "iterative": _fit_iterative}
@@ -35,11 +145,11 @@ def estimate(x: ArrayLike, method: str = "auto", *, decreasing: bool | None = No
         return _PAPER[method](series, bool(decreasing))
     if method == "ranks":
         return _fit_ranks(series, decreasing)
-    fit = _fit_exact(series, bool(decreasing))
-    if method == "exact" or (method == "auto" and fit.fits):
+    if method == "exact":
+        return _best_exact(series, decreasing) or _fit_exact(series, bool(decreasing))
+    if method == "noisy":
+        return best_noisy(series, decreasing, sharp=False, thorough=False)
+    fit = _fit_auto(series, decreasing)
+    if fit.fits:
         return fit
-    fit = _fit_noisy(series, bool(decreasing))
-    if method == "noisy" or fit.fits:
-        return fit
-    fit = _fit_ranks(series, decreasing)
-    return fit if fit.fits else replace(fit, s=math.nan, stderr=None)
+    return replace(fit, s=math.nan, stderr=None, decreasing=decreasing, noise=None, _orbit=None)

@@ -127,8 +127,8 @@ def _profile(
     chance = np.clip(lower + tail(above), 1e-300, 1)
     return s, np.where(s == best, 0.0, ndtri(chance / 2) ** 2)
 
-# %% ../nbs/08_ranks.ipynb #927a33a1
-_DIRECTION_ODDS, _RANGE_ODDS, _RIVAL_ODDS = 20, 50, 1000
+# %% ../nbs/08_ranks.ipynb #b6c0db8d
+_DIRECTION_ODDS, _RANGE_ODDS, _RIVAL_ODDS = 20, 50, 200
 
 
 def _itinerary_fault(
