@@ -4,7 +4,7 @@ VENV := .venv
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 RUN := $(VENV)/bin/python -m
 
-.PHONY: lab test lint export in-step refresh docs bench wheel
+.PHONY: lab test lint export in-step refresh docs bench accuracy wheel
 
 lab: $(VENV)/.lab  ## read and run the book in JupyterLab
 	$(RUN) jupyterlab nbs/index.ipynb $(if $(filter 0,$(shell id -u)),--allow-root) $(LAB_FLAGS)
@@ -35,6 +35,9 @@ docs: $(VENV)/.dev  ## build the site in _site/
 
 bench: $(VENV)/.dev  ## print the benchmark (or only PARTS=...)
 	$(RUN) benchmarks.run $(PARTS)
+
+accuracy: $(VENV)/.dev  ## print the largest errors against 50-digit arithmetic
+	$(VENV)/bin/python tests/accuracy_report.py
 
 wheel: $(VENV)/.dev  ## build the wheel, and try it in a new environment
 	$(RUN) tools.check_wheel

@@ -19,6 +19,7 @@ from mpnb._checks import Floats
 from .timing import Row, peak_bytes, race, seconds, sorted_orbit
 
 FIRST_VALUE = "import mpnb; mpnb.MPCopula(0.5).cdf([0.3, 0.4])"
+FIRST_CLAYTON = "import statsmodels.distributions.copula.api as c; c.ClaytonCopula(2).cdf([.3, .4])"
 _nudges = itertools.count(1)
 
 
@@ -94,9 +95,8 @@ def start_up() -> Iterator[Row]:
         start = time.perf_counter()
         run(FIRST_VALUE)
         yield Row("first copula value, first use", time.perf_counter() - start, "allowance", 20, 1)
-        theirs = "from statsmodels.distributions.copula.api import ClaytonCopula as C; C(2.0).cdf([0.3, 0.4])"
         ours, clayton = seconds(
-            *(functools.partial(run, code) for code in (FIRST_VALUE, theirs)), repeat=3
+            *(functools.partial(run, code) for code in (FIRST_VALUE, FIRST_CLAYTON)), repeat=3
         )
         yield Row("first copula value, new process", ours, "allowance", 2, 1)
         yield Row("first copula value, new process", ours, "Clayton", clayton)

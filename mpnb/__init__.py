@@ -14,11 +14,30 @@ if TYPE_CHECKING:
     from .multivariate import JointCopula
     from .nodes import Branches
     from .reading import read_series
-    from .study import simulation_study
+    from .study import Study, simulation_study
+
+__all__ = [
+    "MPMap",
+    "InvariantMeasure",
+    "MPProcess",
+    "Branches",
+    "MPCopula",
+    "JointCopula",
+    "OrbitMeasure",
+    "GridBranches",
+    "ApproximateCopula",
+    "estimate",
+    "Fit",
+    "read_series",
+    "autocovariance",
+    "autocorrelation",
+    "simulation_study",
+    "Study",
+]
 
 _HOMES = {
     "ApproximateCopula": "approximations", "GridBranches": "approximations", "OrbitMeasure": "approximations",
-    "MPCopula": "copula", "Fit": "estimation", "estimate": "fitting", "MPMap": "map",
+    "MPCopula": "copula", "Fit": "estimation", "estimate": "fitting", "MPMap": "map", "Study": "study",
     "InvariantMeasure": "measure", "MPProcess": "measure", "autocorrelation": "memory", "autocovariance": "memory",
     "JointCopula": "multivariate", "Branches": "nodes", "read_series": "reading", "simulation_study": "study",
 }

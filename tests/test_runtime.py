@@ -1,0 +1,162 @@
+"""Imports, threads, forks, interrupts, memory and the compiler's cache."""
+
+import gc
+import os
+import re
+import shutil
+import subprocess
+import sys
+import textwrap
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numba
+import numpy as np
+import pytest
+
+import mpnb
+from mpnb._kernels import in_blocks
+
+PACKAGE = Path(mpnb.__file__).parent
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
+
+
+def run(code, **options):
+    """What a new Python process prints. The time limit only turns a hang into a failure."""
+    command = [sys.executable, "-c", textwrap.dedent(code)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def everything(s):
+    """One result from each family of calls, at sizes that start threads."""
+    at = np.random.default_rng(0).random((300_000, 2))
+    path = mpnb.MPProcess(s).simulate(500, x0=at[:200, 0])
+    return [
+        mpnb.InvariantMeasure(s).ppf(at),
+        mpnb.MPCopula(s).cdf(at),
+        mpnb.MPCopula(s, 3).rvs(200_000, rng=0),
+        mpnb.MPCopula(s, 30).cdf(at[:200]),
+        mpnb.JointCopula(s, [0, 4, 9]).cdf(at[:30].reshape(-1, 3)),
+        mpnb.Branches(s, 14).nodes,
+        mpnb.autocovariance(s, [1, 50]),
+        path,
+        mpnb.estimate(path[0].round(2)).s,
+    ]
+
+
+def test_the_readme_example_prints_what_it_says():
+    readme = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
+    example = re.search(r"```python\n(.*?)```", readme, re.DOTALL)[1]
+    promised = re.findall(r"^print\(.*\)  # (.*)$", example, re.MULTILINE)
+    assert promised and run(example).splitlines() == promised
+
+
+def test_importing_loads_no_plotting_or_notebook_library():
+    loaded = run("import sys; from mpnb import *; print(*sys.modules)").split()
+    assert "mpnb.copula" in loaded
+    assert not {"matplotlib", "ipywidgets", "IPython", "nbdev", "fastcore", "pandas"} & set(loaded)
+
+
+def test_threads_and_their_number_change_nothing(monkeypatch):
+    values = [0.31, 0.62, 0.31, 0.62]
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(everything, values))
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
+    for s, results in zip(values, together, strict=True):
+        np.testing.assert_equal(results, everything(s))
+
+
+@posix_only
+def test_a_forked_process_carries_on():
+    code = """
+        import multiprocessing, numpy as np
+        from test_runtime import everything
+        expected = everything(0.31)
+        with multiprocessing.get_context("fork").Pool(2) as pool:
+            np.testing.assert_equal(pool.map(everything, [0.31, 0.4])[0], expected)
+        print("done")
+    """
+    assert run(code, cwd=Path(__file__).parent) == "done\n"
+
+
+@posix_only
+def test_ctrl_c_stops_long_calls():
+    """Each call would outlast the time limit, or else finish and go uncounted."""
+    code = """
+        import os, signal, threading, numpy as np
+        from mpnb import *
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        at = np.random.default_rng(0).random((10**7, 2))
+        calls = [
+            lambda n: MPMap(0.5).iterate(0.3, n * 10**5),
+            lambda n: MPCopula(0.5, 12).cdf(at[:n]),
+            lambda n: MPCopula(0.5, 10_000).cdf(at[:n]),
+            lambda n: MPCopula(0.5, 100_000).rvs(n),
+            lambda n: MPCopula(0.99, 100_000).support(at[:n, 0] / 2),
+            lambda n: JointCopula(0.5, [0, 5000]).cdf(at[:n]),
+        ]
+        for call in calls:
+            call(1)
+            threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
+            try:
+                call(10**7)
+            except KeyboardInterrupt:
+                print("stopped")
+    """
+    assert run(code).split() == ["stopped"] * 6
+
+
+def test_a_failure_in_any_block_reaches_the_caller():
+    def task(block):
+        if block.stop == 1000:
+            raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        in_blocks(task, 1000, cost=1e6)
+
+
+def test_many_values_of_s_do_not_pile_up():
+    def visit(values):
+        for s in values:
+            mpnb.MPCopula(s, 2).cdf([0.3, 0.4])
+            mpnb.MPCopula(s, 20).cdf([0.3, 0.4])
+        gc.collect()
+        return tracemalloc.get_traced_memory()[0]
+
+    visit([0.5])
+    tracemalloc.start()
+    try:
+        full, later = (visit(part) for part in np.split(np.linspace(0.4, 0.5, 100), 2))
+    finally:
+        tracemalloc.stop()
+    assert later < 1.05 * full
+
+
+def installed_copy(folder):
+    shutil.copytree(PACKAGE, folder / "mpnb", ignore=shutil.ignore_patterns("__pycache__"))
+    return {name: value for name, value in os.environ.items() if "CACHE" not in name}
+
+
+def test_nowhere_to_write_the_cache(tmp_path):
+    environment = installed_copy(tmp_path)
+    blocked = tmp_path / "mpnb" / "__pycache__"
+    blocked.touch()  # a file in a folder's place stops even root
+    environment |= {"HOME": str(blocked), "LOCALAPPDATA": str(blocked)}
+    code = "import mpnb; print(mpnb.__file__, mpnb.MPMap(1)(0.5))"
+    assert run(code, cwd=tmp_path, env=environment).split() == [
+        str(blocked.with_name("__init__.py")),
+        "0.75",
+    ]
+    assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_cached_code_follows_a_change_in_a_kernel_that_it_calls(tmp_path):
+    options = {"cwd": tmp_path, "env": installed_copy(tmp_path)}
+    code = "import mpnb; print(mpnb.Branches(1, 1).nodes[1].round(3))"
+    assert run(code, **options) == "0.618\n" and list(tmp_path.rglob("nodes.*.nbi"))
+    callee = tmp_path / "mpnb" / "map.py"
+    callee.write_bytes(callee.read_bytes().replace(b"x = min(c, 1.0)", b"return c / 4"))
+    assert run(code, **options) == "0.25\n"
