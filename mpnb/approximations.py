@@ -104,7 +104,7 @@ _MAX_N = 100_000_000
 class OrbitMeasure:
     """The paper's approximation to `InvariantMeasure`: equal mass on each point of one orbit.
 
-    `cdf`, `sf`, `ppf` and `rvs` interpolate between the points, by equation (5.2). There is no density.
+    `cdf`, `sf`, `ppf` and `rvs` interpolate between the points, by equation (5.2). It has no `pdf`.
 
     Parameters
     ----------
@@ -121,8 +121,8 @@ class OrbitMeasure:
     >>> mu = OrbitMeasure(0.2, n=1_000_000)
     >>> print(f"{mu.measure(0.4, 0.6):.2f} {mu.cdf(mu.ppf(0.3)):.6f} {mu.sf(mu.ppf(0.3)):.6f}")
     0.19 0.300000 0.700000
-    >>> print(f"{mu.mean():.1f} {mu.var():.1f} {mu.expect(np.cos):.1f} {mu.lyapunov():.1f}")
-    0.5 0.1 0.9 0.7
+    >>> print(f"{mu.mean():.1f} {mu.var():.1f} {mu.expect(np.sin):.1f} {mu.lyapunov():.1f}")
+    0.5 0.1 0.4 0.7
     >>> mu.rvs(5, rng=0).shape
     (5,)
     """
@@ -210,7 +210,8 @@ class OrbitMeasure:
         Examples
         --------
         >>> from mpnb import OrbitMeasure
-        >>> OrbitMeasure.over_starts(lambda mu: mu.cdf([0.1, 0.5]), 0.3, [0.2, 0.4, 0.6], 1000).shape
+        >>> starts = [0.2, 0.4, 0.6]
+        >>> OrbitMeasure.over_starts(lambda mu: mu.cdf([0.1, 0.5]), 0.3, starts, n=1000).shape
         (3, 2)
         """
         if not callable(statistic):
@@ -224,7 +225,7 @@ class OrbitMeasure:
         )
         return np.array(results)
 
-# %% ../nbs/05_approximations.ipynb #3a4db449
+# %% ../nbs/05_approximations.ipynb #4dc7462a
 def _in_parallel(
     task: Callable[[float], Floats], starts: Floats, cost: float, progress: bool
 ) -> list[Floats]:
@@ -249,7 +250,7 @@ _MAX_M = 50_000_000
 
 
 def _safe_m(s: float, lag: int) -> float:
-    """From this many points on, a grid is sure to show every jump. Infinite if it is past the limit."""
+    """From this many points on, a grid is sure to show every jump. Infinite if past the limit."""
     fits = lag * math.log(2 + s) < math.log(_MAX_M - 2)
     return math.floor((2 + s) ** lag) + 2 if fits else math.inf
 
@@ -314,7 +315,7 @@ class GridBranches:
         The number of steps. It is limited by the grid, to 19 at s = 0.5.
     m : int, optional
         The number of points, up to 50,000,000. Any m above (2 + s)**lag + 1 will do, and a grid
-        that misses a jump raises ValueError. The default is 100,000, or more if the lag calls for it.
+        that misses a jump raises ValueError. The default is 100,000, or more at a long lag.
 
     Attributes
     ----------
@@ -373,7 +374,7 @@ def _on_lines(edges: Floats, u: Floats) -> Floats:
 
 def _within_bounds(value: Floats, u: Floats, v: Floats) -> Floats:
     low, high = np.minimum(u, v), np.maximum(u, v)
-    return np.minimum(np.maximum(value, np.maximum((high - 1) + low, 0)), low)
+    return np.clip(value, np.maximum((high - 1) + low, 0), low)
 
 
 @dataclass(frozen=True)
@@ -399,7 +400,7 @@ class ApproximateCopula(_SingularCopula):
     --------
     >>> from mpnb import ApproximateCopula
     >>> C = ApproximateCopula(0.3, lag=2, n=1_000_000)
-    >>> print(f"{C.cdf([0.6, 0.5]):.1f}", C.cdf_grid([0.2, 0.6], [0.1, 0.5, 0.9]).shape)
+    >>> print(f"{C.cdf([0.7, 0.5]):.1f}", C.cdf_grid([0.2, 0.6], [0.1, 0.5, 0.9]).shape)
     0.4 (2, 3)
     >>> u, v = C.rvs(500, rng=0).T
     >>> np.allclose(C.support(u), v)
@@ -440,11 +441,13 @@ class ApproximateCopula(_SingularCopula):
         v = v[:, None]
         return _within_bounds(u + v - 1 + value if self.decreasing else value, u, v)
 
-    def _fill(self, u: Callable[[slice], Floats], v: Floats, out: Floats) -> None:
+    def _fill(self, u: Callable[[Integers], Floats], v: Floats, out: Floats) -> None:
         """Fill row i of `out` with the cdf at v[i], and at the u that are given for that row."""
         first = self._measure._below(self._branches.nodes[:-1])
+        order = np.argsort(v)  # neighbours search the same parts of the orbit, which stay in cache
 
-        def fill(rows: slice) -> None:
+        def fill(block: slice) -> None:
+            rows = order[block]
             out[rows] = self._rows(u(rows), v[rows], first)
 
         in_blocks(fill, len(v), cost=_SEARCH_NS * (2 * len(first) + out.shape[1] / 10))
