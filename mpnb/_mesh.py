@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['FLOOR', 'KNOTS', 'panel_edges', 'interpolation', 'Mesh', 'weights_between', 'build_mesh', 'places_of']
+__all__ = ['FLOOR', 'SHALLOW', 'KNOTS', 'panel_edges', 'interpolation', 'Mesh', 'weights_between', 'build_mesh', 'places_of']
 
 # %% ../nbs/appendix/mesh.ipynb #a1625ab2
 import math
@@ -20,18 +20,20 @@ from ._kernels import kernel
 from ._tables import Table, evaluate, lookup
 from .measure import _cdf_table, _pdf_table, _ppf_table
 
-# %% ../nbs/appendix/mesh.ipynb #c3d43d17
+# %% ../nbs/appendix/mesh.ipynb #146abc58
 FLOOR = 690.0
+SHALLOW = 13.5  # a depth that serves all but the lowest states
 
 
-def panel_edges(fine: float, bottom: float) -> Floats:
-    """The places at which panels meet, from 0 down to -bottom."""
-    depths, width = [0.0, 1.5, 4.5], 4.5
+def panel_edges(s: float, depth: float) -> Floats:
+    """The places at which panels meet, from 0 downwards, to serve states down to exp(-depth)."""
+    fine, bottom = min(depth, 12.5 / s), min(depth + 36 / (1 - s), 48 / s, FLOOR)
+    depths, width = [1.5, 1.5 + min(3.0, 2.2 / s)], min(4.5, 2.5 / s)
     while depths[-1] + 1.3 * width < bottom:
         depths.append(depths[-1] + width)
         if depths[-1] >= fine:
-            width *= 1.8
-    return -np.array([*depths, bottom])
+            width *= 1.8 if fine <= 25 else 1.4
+    return np.append(0.0, -np.array([*depths, bottom]))
 
 # %% ../nbs/appendix/mesh.ipynb #c506733e
 KNOTS = 20

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Strip', 'TILE', 'one_step', 'dense', 'tidy', 'Operator', 'multiply', 'extent', 'operator_for', 'covariances']
+__all__ = ['Strip', 'TILE', 'one_step', 'dense', 'Operator', 'multiply', 'operator_for', 'covariances']
 
 # %% ../nbs/appendix/operator.ipynb #7d9ff211
 import functools
@@ -17,7 +17,7 @@ import numpy as np
 
 from ._checks import Floats, Integers, read_only
 from ._kernels import kernel
-from ._mesh import FLOOR, KNOTS, Mesh, build_mesh, interpolation, panel_edges, weights_between
+from ._mesh import KNOTS, Mesh, build_mesh, interpolation, panel_edges, weights_between
 from ._tables import evaluate
 
 # %% ../nbs/appendix/operator.ipynb #34703c1a
@@ -62,9 +62,9 @@ def dense(mesh: Mesh, strips: list[Strip]) -> Floats:
         matrix[row : row + len(entries), panel * KNOTS : (panel + 1) * KNOTS] += entries
     return matrix
 
-# %% ../nbs/appendix/operator.ipynb #71e53cb4
-def tidy(*parts: Floats) -> None:
-    """Make the rows of the matrices' sum add up to 1, and clear entries on their way to underflow."""
+# %% ../nbs/appendix/operator.ipynb #67570c6f
+def _tidy(*parts: Floats) -> None:
+    """Make the rows of the matrices' sum add up to 1, and clear entries that near underflow."""
     totals = sum(part.sum(axis=1, keepdims=True) for part in parts)
     for part in parts:
         part /= totals
@@ -73,7 +73,7 @@ def tidy(*parts: Floats) -> None:
 
 def _doubled(left: Floats, rest: Floats) -> tuple[Floats, Floats]:
     left, rest = left @ left, rest @ (left + rest) + left @ rest
-    tidy(left, rest)
+    _tidy(left, rest)
     return left, rest
 
 
@@ -130,10 +130,10 @@ def multiply(operator: Operator, matrix: int, values: Floats, row: int, out: Flo
                 total += entry * values[row, side + np.uint64(j)]
             out[top + np.uint64(i)] += total
 
-
+# %% ../nbs/appendix/operator.ipynb #a8f2bbc7
 @functools.lru_cache(maxsize=4)
-def _operator(s: float, fine: float, bottom: float, longest: int) -> tuple[Mesh, Operator]:
-    mesh = build_mesh(s, panel_edges(fine, bottom))
+def _operator(s: float, edges: tuple[float, ...], longest: int) -> tuple[Mesh, Operator]:
+    mesh = build_mesh(s, np.array(edges))
     strides, matrices = [1], list(one_step(mesh))
     if mesh.knots.size <= _MOST_DENSE:
         stride, powers = 1, (dense(mesh, matrices[0]), dense(mesh, matrices[1]))
@@ -145,15 +145,10 @@ def _operator(s: float, fine: float, bottom: float, longest: int) -> tuple[Mesh,
     return mesh, _tiled(strides, matrices)
 
 
-def extent(s: float, depth: float) -> tuple[float, float]:
-    """The depths `fine` and `bottom` of a mesh that serves states down to exp(-depth)."""
-    return min(depth, 12.5 / s), min(depth + 36 / (1 - s), 48 / s, FLOOR)
-
-
 def operator_for(s: float, depth: float, steps: int) -> tuple[Mesh, Operator]:
     """A mesh that serves states down to exp(-depth), and on it the matrices for so many steps."""
     longest = 4 ** ((steps.bit_length() - 1) // 2) if steps >= 32 else 1
-    return _operator(s, *extent(s, depth), longest)
+    return _operator(s, tuple(panel_edges(s, depth)), longest)
 
 # %% ../nbs/appendix/operator.ipynb #cd16be8e
 def _orbit_of(vector: Floats, matrix: Floats, count: int) -> Floats:
@@ -168,13 +163,14 @@ def _orbit_of(vector: Floats, matrix: Floats, count: int) -> Floats:
 def covariances(mesh: Mesh, values: Floats, longest: int) -> Floats:
     """The autocovariances at lags 0 to `longest` of the function with these values at the knots."""
     weights = weights_between(mesh, -np.inf, 0.0)
-    centred = values - values[-1] if np.ptp(values) == 0 else values - weights @ values
+    centred = values - values[0]  # first, so that a constant leaves exactly 0
+    centred -= weights @ centred
     left, right = one_step(mesh)
     power = dense(mesh, left + right)
-    tidy(power)
+    _tidy(power)
     near = _orbit_of(centred, power.T, min(longest + 1, 128))
     for _ in range(7 if longest >= 128 else 0):
         power = power @ power
-        tidy(power)
+        _tidy(power)
     far = _orbit_of(weights * centred, power, longest // 128 + 1)
     return (far @ near.T).ravel()[: longest + 1]

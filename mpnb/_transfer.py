@@ -20,6 +20,7 @@ from ._kernels import in_blocks, kernel
 from mpnb._mesh import (
     FLOOR,
     KNOTS,
+    SHALLOW,
     Mesh,
     build_mesh,
     interpolation,
@@ -27,7 +28,7 @@ from mpnb._mesh import (
     places_of,
     weights_between,
 )
-from ._operator import TILE, Operator, covariances, extent, multiply, operator_for
+from ._operator import TILE, Operator, covariances, multiply, operator_for
 from ._tables import evaluate
 from .measure import _cdf_table
 
@@ -175,7 +176,7 @@ def _masses(mesh: Mesh, pieces: Pieces, low: Floats, high: Floats) -> Floats:
 
 # %% ../nbs/appendix/transfer.ipynb #647bd1da
 Task: TypeAlias = Callable[[Sequence[int], bool, Mesh, Operator, Floats], Floats]
-_DEPTHS = (13.5, 40.0, FLOOR)
+_DEPTHS = (SHALLOW, 32.0, 72.0, FLOOR)
 _CHUNK = 2**18  # numbers handled at a time, which bounds the working memory
 
 
@@ -183,7 +184,7 @@ def _depth_classes(s: float, decreasing: bool, bounds: Floats) -> Integers:
     """For each row of quantiles, which of _DEPTHS reaches the lowest state that it names."""
     quantiles = 1 - bounds if decreasing else bounds
     lowest = np.where(quantiles > 0, quantiles, 1.0).min(axis=1)
-    limits = evaluate(_cdf_table(s), np.exp(-np.array(_DEPTHS[:-1])))
+    limits = evaluate(_cdf_table(s), np.exp(-min(1, 0.42 + 2.5 * s) * np.array(_DEPTHS[:-1])))
     classes: Integers = (lowest[:, None] < limits).sum(axis=1)
     return classes
 
@@ -191,7 +192,7 @@ def _depth_classes(s: float, decreasing: bool, bounds: Floats) -> Integers:
 def _cost(mesh: Mesh, operator: Operator, gaps: Sequence[int]) -> float:
     """Roughly the nanoseconds that one event takes."""
     steps = sum(min(gap, 200) if operator.strides.size > 1 else gap for gap in gaps)
-    return 8.0 * mesh.knots.size * (steps + 8) * min(len(gaps), 20) + 40.0 * sum(gaps)
+    return 8.0 * mesh.knots.size * (steps + 8) * min(len(gaps) or 1, 20) + 40.0 * sum(gaps)
 
 
 def _in_groups(
@@ -277,7 +278,7 @@ def pair_slope(s: float, lag: int, decreasing: bool, u: Floats, v: Floats) -> Fl
 def _push_sides(
     mesh: Mesh, operator: Operator, lag: int, decreasing: bool, u: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """The jump of each function, its piece on the side where quantiles begin, and its other piece."""
+    """Each function's jump, its piece on the side where quantiles begin, and its other piece."""
     jump, (below, above) = np.empty(u.size), np.empty((2, u.size, mesh.knots.size))
 
     def fill(block: slice) -> None:
@@ -321,7 +322,7 @@ def pair_grid(s: float, lag: int, decreasing: bool, u: Floats, v: Floats) -> Flo
 # %% ../nbs/appendix/transfer.ipynb #7942854f
 def spearman(s: float, lags: Integers) -> Floats:
     """Spearman's rho at each lag."""
-    mesh = build_mesh(s, panel_edges(*extent(s, _DEPTHS[0])))
+    mesh = build_mesh(s, panel_edges(s, SHALLOW))
     quantiles = evaluate(_cdf_table(s), np.exp(mesh.knots.ravel()))
     covariance = covariances(mesh, quantiles, int(lags.max(initial=0)))[lags]
     m = mesh.below
