@@ -57,6 +57,8 @@ website:
               - appendix/series.ipynb
               - appendix/rounding.ipynb
               - appendix/shadowing.ipynb
+              - appendix/residuals.ipynb
+              - appendix/reporting.ipynb
               - appendix/orders.ipynb
           - section: Files and commands
             contents:

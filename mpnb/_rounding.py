@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['finest_gap', 'allowance', 'possible_s']
+__all__ = ['level_spacing', 'allowance', 'possible_s']
 
 # %% ../nbs/appendix/rounding.ipynb #233bd07f
 import functools
@@ -32,9 +32,10 @@ def _last_place(values: Floats) -> float:
     return next((10.0**-d for d in range(14) if _whole(values * 10.0**d, 5e-16)), 0.0)
 
 
-def finest_gap(values: Floats) -> float:
-    """The least distance between two different values."""
-    return float(np.diff(np.unique(values)).min())
+def level_spacing(values: Floats) -> float:
+    """The least distance between two different values, if many are tied. Otherwise 0."""
+    levels = np.unique(values)
+    return float(np.diff(levels).min()) if 1 < levels.size < 0.9 * values.size else 0.0
 
 
 def allowance(values: Floats) -> Floats:
@@ -46,7 +47,7 @@ def allowance(values: Floats) -> Floats:
         short = values.astype(kind)
         if (short == values).all():
             unit = np.maximum(unit, np.spacing(short))
-    gap = finest_gap(values)
+    gap = level_spacing(values)
     if 1e-6 < gap < 0.15 and _whole(values / gap, 1e-9):
         unit = np.maximum(unit, gap)
     return unit / 2

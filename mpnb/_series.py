@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Flags', 'MIN_STEPS', 'S_RANGE', 'FLOOR', 'Series', 'UninformativeError', 'stuck', 'prepare', 'back_step', 'Orbit',
-           'backward_orbit']
+__all__ = ['Flags', 'MIN_STEPS', 'NEAR_ZERO', 'S_RANGE', 'FLOOR', 'Series', 'UninformativeError', 'stuck', 'prepare', 'back_step',
+           'Orbit', 'backward_orbit']
 
 # %% ../nbs/appendix/series.ipynb #9275c19a
 import math
@@ -45,8 +45,9 @@ class Series:
         """The series itself, or 1 − x if it was seen upside down."""
         return self.with_values(1 - self.values) if decreasing else self
 
-# %% ../nbs/appendix/series.ipynb #21fab651
+# %% ../nbs/appendix/series.ipynb #f7b6ce9b
 MIN_STEPS = 9
+NEAR_ZERO = 1e-5  # a series that stays below this has not left the neighbourhood of 0
 
 
 class UninformativeError(ValueError):
@@ -96,7 +97,7 @@ def prepare(x: ArrayLike) -> Series:
         )
     first = series.values[0]
     if first == series.values[-1] and (series.values == first).all():
-        near_zero = ": it never leaves the neighbourhood of 0" if 0 <= first < 1e-5 else ""
+        near_zero = ": it never leaves the neighbourhood of 0" if 0 <= first < NEAR_ZERO else ""
         raise UninformativeError(f"the series is constant, at {first:g}{near_zero}")
     return series
 

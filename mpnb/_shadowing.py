@@ -6,7 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['CELLS', 'Reading', 'read_itinerary', 'Shadow', 'shadow', 'descend', 'covariance', 'most_likely']
+__all__ = ['CELLS', 'Reading', 'read_itinerary', 'Shadow', 'shadow', 'descend', 'covariance', 'profile', 'first_guess',
+           'most_likely']
 
 # %% ../nbs/appendix/shadowing.ipynb #943f4680
 import itertools
@@ -223,6 +224,42 @@ def covariance(series: Series, at: Shadow, free: list[int]) -> Floats:
     products = _normal_equations(*at.orbit[:3], at.residuals, series.linked, inside)[0]
     units = np.array([at.theta[2], 1, 1])[free]
     return np.linalg.inv(_block(products, free)) / np.outer(units, units)
+
+# %% ../nbs/appendix/shadowing.ipynb #64d5b157
+def profile(
+    series: Series, right: Flags, best: Shadow, free: list[int], stderr: float, variance: float
+) -> tuple[Floats, Floats]:
+    """Values of s on both sides of the best, and the rise in squares at each, in variances."""
+    rises = {best.theta[0]: 0.0}
+    for side in (-1, 1):
+        at = best
+        for distance in min(stderr, 0.15) * np.array([1, 2, 3, 4.5, 7, 12, 30]):
+            s = float(np.clip(best.theta[0] + side * distance, *S_RANGE))
+            start = shadow(series, right, np.array([s, *at.theta[1:]]), at.ends)
+            at = descend(series, right, start, free[1:])
+            rises[s] = (at.squares - best.squares) / variance
+            if rises[s] > 8 or side * (s - 0.5) > 0.5:
+                break
+    grid = sorted(rises)
+    return np.array(grid), np.array([rises[s] for s in grid])
+
+# %% ../nbs/appendix/shadowing.ipynb #833d7836
+def first_guess(series: Series) -> Floats:
+    """The likeliest of a few guesses at (s, offset, scale), judged where the series is busiest."""
+    y = series.values
+    blocks = np.arange(0, y.size, 500)
+    start = blocks[np.add.reduceat(np.abs(np.diff(y, append=y[-1])), blocks).argmax()]
+    part, linked = y[start : start + 500], series.linked[start : start + 500].copy()
+    linked[-1] = False
+    linked.setflags(write=False)
+    lows, highs = np.quantile(part, [0, 0.05, 0.25]), np.quantile(part, [1, 0.99, 0.95])
+
+    def score(theta: Floats) -> float:
+        reading = read_itinerary((part - theta[1]) / theta[2], linked, theta[0], 0.06)
+        return reading.log_likelihood - part.size * math.log(theta[2])
+
+    ranges = [(0.0, 1.0), *itertools.product(lows, highs)]
+    return max((np.array([0.5, a, b - a]) for a, b in ranges if b - a > 1e-6), key=score)
 
 # %% ../nbs/appendix/shadowing.ipynb #ae9c1162
 def most_likely(series: Series, at: Shadow, free: list[int]) -> tuple[Floats, float, float]:

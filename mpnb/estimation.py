@@ -8,31 +8,22 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['Fit']
 
-# %% ../nbs/06_estimation.ipynb #e7edafdb
+# %% ../nbs/06_estimation.ipynb #9f0c0717
+import functools
 import math
-import textwrap
 from dataclasses import dataclass, field, fields
 
 import numpy as np
 
 from ._checks import Floats, read_only, real, settle
 from ._kernels import kernel
-from ._series import Flags, Series, back_step, stuck
+from ._reporting import decimals, labelled, likelihood_interval
+from ._series import NEAR_ZERO, Flags, Series, back_step, stuck
+from .measure import _S_RANGE, InvariantMeasure
 
-# %% ../nbs/06_estimation.ipynb #306be5a6
-def _interval(s: Floats, deviance: Floats, cut: float) -> tuple[float, float]:
-    """The part of [0, 1] where the deviance is within cut² of its least value there."""
-    best = s[deviance.argmin()]
-    root = np.sign(s - best) * np.sqrt(deviance - deviance.min())
-    # Go on along the outermost pieces, to beyond both ends of [0, 1].
-    far = np.array([min(s[0], 0) - 1, max(s[-1], 1) + 1])
-    slopes = np.maximum(np.diff(root)[[0, -1]] / np.diff(s)[[0, -1]], 0)
-    beyond = root[[0, -1]] + slopes * (far - s[[0, -1]])
-    s, root = np.r_[far[0], s, far[1]], np.r_[beyond[0], root, beyond[1]]
-    reach = math.hypot(cut, np.interp(np.clip(best, 0, 1), s, root))
-    low = np.interp(-reach, np.maximum.accumulate(root), s)
-    high = np.interp(reach, np.minimum.accumulate(root[::-1])[::-1], s)
-    return float(np.clip(low, 0, 1)), float(np.clip(high, 0, 1))
+# %% ../nbs/06_estimation.ipynb #d0091632
+def _s_from_jump(a: float) -> float:
+    return math.log1p(-a) / math.log(a) - 1 if 0 < a < 1 else math.nan
 
 # %% ../nbs/06_estimation.ipynb #7a072f57
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -123,7 +114,7 @@ class Fit:
         tail = (1 - level) / 2
         cut = -float(ndtri(tail) if math.isinf(self._dof) else stdtrit(self._dof, tail))
         if self._profile is not None:
-            return _interval(*self._profile, cut)
+            return likelihood_interval(*self._profile, cut)
         half = self.stderr * (math.sqrt(3) * level if self._flat else cut)
         centre = min(max(self.s, 0.0), 1.0)
         return max(centre - half, 0.0), min(centre + half, 1.0)
@@ -139,128 +130,94 @@ class Fit:
         return hash(self._key())
 
     def __repr__(self) -> str:
-        return _summary(self)
+        rows = {"s": "no estimate"}
+        if not math.isnan(self.s):
+            digits = decimals(self.stderr)
+            rows["s"] = f"{self.s:.{digits}f}"
+            if self.stderr is None:
+                why = (
+                    "this method has no standard error" if self.fits else "the series does not fit"
+                )
+                rows["95% interval"] = f"none: {why}"
+            else:
+                low, high = self.confidence_interval()
+                rows["s"] += f" (standard error {self.stderr:.2g})"
+                rows["95% interval"] = f"{low:.{digits}f} to {high:.{digits}f}"
+            directions = {False: "increasing", True: "decreasing", None: "cannot tell"}
+            rows["direction"] = directions[self.decreasing]
+            if self.noise is not None:
+                rows["noise"] = f"{self.noise:.2g}"
+        rows |= {"method": self.method, "fits": "yes" if self.fits else "no", "why": self.reason}
+        return labelled(f"Manneville-Pomeau fit to {self.n:,} values", rows)
 
-# %% ../nbs/06_estimation.ipynb #c9c2b12b
-def _summary(fit: Fit) -> str:
-    """A few lines, with as many digits as the standard error warrants."""
-    rows = {"s": "no estimate"}
-    if not math.isnan(fit.s):
-        known = fit.stderr is not None and 0 < fit.stderr < math.inf
-        digits = min(max(1 - math.floor(math.log10(fit.stderr or 1)), 2), 14) if known else 4
-        rows["s"] = f"{fit.s:.{digits}f}"
-        if fit.stderr is None:
-            rows["95% interval"] = "none: " + (
-                "this method has no standard error" if fit.fits else "no standard error applies"
-            )
-        else:
-            rows["s"] += f" (standard error {fit.stderr:.2g})"
-            low, high = fit.confidence_interval()
-            rows["95% interval"] = f"{low:.{digits}f} to {high:.{digits}f}"
-        rows["direction"] = {False: "increasing", True: "decreasing", None: "cannot tell"}[
-            fit.decreasing
-        ]
-        if fit.noise is not None:
-            rows["noise"] = f"{fit.noise:.2g}"
-    rows |= {"method": fit.method, "fits": "yes" if fit.fits else "no", "why": fit.reason}
-    lines = [
-        textwrap.fill(text, 80, initial_indent=f"  {name:14}", subsequent_indent=" " * 16)
-        for name, text in rows.items()
-    ]
-    return "\n".join([f"Manneville-Pomeau fit to {fit.n:,} values", *lines])
-
-# %% ../nbs/06_estimation.ipynb #ea45ff34
-_TOLERANCE = 1e-14  # room for a file that kept only 15 digits
-_EPSILON = 2.0**-53  # the largest relative error of one rounding
-
-
-def _fit_exact(series: Series, decreasing: bool = False) -> Fit:
-    """Solve each step for s, and see whether they agree."""
-    state = series.upright(decreasing).values
-    x, after = series.upright(decreasing).steps()
-    fell = after < x
-    rise = np.where(fell, 1 - x + after, after - x)
-    if not fell.any() and state.min() >= 0 and state.max() < 1e-5:
-        raise stuck(f"it only creeps up to {state.max():.2g}")
-    telling = (x > 0) & (x < 1) & (rise > 0)
-    s, stderr, fits = math.nan, None, False
-    if state.min() < 0 or state.max() > 1:
-        reason = "it has values outside [0, 1]"
-    elif not telling.any():
-        reason = "none of its steps is one that the map can take"
-    else:
-        log_x = np.log(x[telling])
-        rounding = _EPSILON * (1.0 if decreasing else (x + rise)[telling] + 2 * rise[telling])
-        blur = rounding / np.abs(rise[telling] * log_x)
-        each, weight = np.log(rise[telling]) / log_x - 1, (blur.min() / blur) ** 2
-        best = each[blur.argmin()]
-        s = best + np.average(each - best, weights=weight)
-        miss = np.abs(rise - x ** (1 + s)).max() if s > -1 else 1.0
-        if miss > _TOLERANCE:
-            reason = f"its steps disagree about s: the best map misses one by {miss:.2g}"
-        elif not 1e-12 < s < 1 - 1e-12:
-            reason = f"it follows the map with s = {s:.6g}, but the process needs 0 < s < 1"
-        else:
-            fits, reason = True, "every step follows the map to within rounding"
-            scatter = np.average(np.abs(each - s), weights=weight)
-            stderr = max(np.average(blur, weights=weight), scatter)
-    return Fit(
-        s=s,
-        method="exact",
-        stderr=stderr,
-        decreasing=decreasing,
-        fits=fits,
-        reason=reason,
-        n=state.size,
-        _series=series,
-        _orbit=state if fits else None,
-        _scale=(1.0, -1.0) if decreasing else (0.0, 1.0),
-    )
-
-# %% ../nbs/06_estimation.ipynb #36617ba1
+# %% ../nbs/06_estimation.ipynb #eedc19e9
 @kernel
-def _crossing(x: Floats, linked: Flags, right: bool, least_squares: bool) -> float:
-    """Where a line through one branch's points leaves the unit square. NaN if they are too few."""
-    count, first, last = 0, -1, -1
+def _line(x: Floats, linked: Flags, right: bool, least_squares: bool) -> tuple[float, float]:
+    """The intercept and slope of a line through one branch's steps, or NaN if they are too few."""
+    count, first, last, origin = 0, 0, 0, 0.0
     su = sv = suu = suv = 0.0
-    origin = 0.0
     for t in range(x.size - 1):
         if linked[t] and (x[t + 1] < x[t]) == right:
             if count == 0:
                 first, last, origin = t, t, x[t]
-            first = t if x[t] < x[first] else first
-            last = t if x[t] > x[last] else last
-            u, v = x[t] - origin, x[t + 1] - origin
+            first, last = t if x[t] < x[first] else first, t if x[t] > x[last] else last
+            u, v = x[t] - origin, x[t + 1] - origin  # small sums keep their digits
             count, su, sv, suu, suv = count + 1, su + u, sv + v, suu + u * u, suv + u * v
-    if count < 2 or x[first] == x[last]:
-        return math.nan
+    if x[first] == x[last]:
+        return math.nan, math.nan
     if least_squares:
         slope = (suv - su * sv / count) / (suu - su * su / count)
-        u, v = origin + su / count, origin + sv / count
-    else:
-        slope = (x[last + 1] - x[first + 1]) / (x[last] - x[first])
-        u, v = x[first], x[first + 1]
-    return u + ((0.0 if right else 1.0) - v) / slope
+        return origin + sv / count - slope * (origin + su / count), slope
+    slope = (x[last + 1] - x[first + 1]) / (x[last] - x[first])
+    return x[first + 1] - slope * x[first], slope
+
+# %% ../nbs/06_estimation.ipynb #4b062e68
+@kernel
+def _stray(x: Floats, linked: Flags) -> float:
+    """How far the worst step is from the map that goes through the most telling one."""
+    s, most, stray = 0.5, 0.0, 0.0
+    for t in range(x.size - 1):
+        rise = x[t + 1] - x[t] + (x[t + 1] < x[t])
+        if linked[t] and 0 < x[t] < 1 and rise * (1 - x[t]) > most:
+            s, most = math.log(rise) / math.log(x[t]) - 1, rise * (1 - x[t])
+    for t in range(x.size - 1):
+        if linked[t]:
+            rise = x[t + 1] - x[t] + (x[t + 1] < x[t])
+            stray = max(stray, abs(rise - abs(x[t]) ** (1 + min(max(s, 0), 1.5))))
+    return stray
 
 
-def _s_from_jump(a: float) -> float:
-    return math.log1p(-a) / math.log(a) - 1 if 0 < a < 1 else math.nan
-
-
-def _fit_line(series: Series, decreasing: bool, method: str) -> Fit:
-    x = series.upright(decreasing).values
-    a = _crossing(x, series.linked, True, method == "least_squares")
-    if math.isnan(a):
-        a = _crossing(x, series.linked, False, method == "least_squares")
+def _from_jump(series: Series, decreasing: bool, method: str, a: float, reason: str) -> Fit:
+    """The result of one of the paper's methods, which found the jump at a."""
+    state = series.upright(decreasing)
+    s, stray = _s_from_jump(a), _stray(state.values, state.linked)
+    if stray > 0.03:
+        reason = f"its steps stray from the map by up to {stray:.2g}, too far for this method"
+    elif math.isnan(_line(state.values, state.linked, True, False)[1]):
+        before, after = state.steps()
+        if after[after >= before].max(initial=0) < 0.1:
+            raise stuck("it has fewer than two falls, and never climbs to 0.1")
+        reason = "with fewer than two steps on the right branch, it is a rough guess from the left"
+    fits = stray <= 0.03 and not math.isnan(s)
     return Fit(
-        s=_s_from_jump(a),
+        s=s,
         method=method,
         decreasing=decreasing,
-        fits=True,
-        reason="a line through the right branch",
-        n=x.size,
+        fits=fits,
+        reason=reason,
+        n=state.values.size,
         _series=series,
     )
+
+# %% ../nbs/06_estimation.ipynb #2d9bd5b9
+def _fit_line(series: Series, decreasing: bool, method: str) -> Fit:
+    x, least_squares = series.upright(decreasing).values, method == "least_squares"
+    height, (intercept, slope) = 0, _line(x, series.linked, True, least_squares)
+    if math.isnan(slope):
+        height, (intercept, slope) = 1, _line(x, series.linked, False, least_squares)
+    a = (height - intercept) / slope if slope else math.nan
+    reason = "it seeks the jump with a straight line through the right branch"
+    return _from_jump(series, decreasing, method, a, reason)
 
 
 def _fit_minmax(series: Series, decreasing: bool = False) -> Fit:
@@ -270,6 +227,81 @@ def _fit_minmax(series: Series, decreasing: bool = False) -> Fit:
 def _fit_least_squares(series: Series, decreasing: bool = False) -> Fit:
     return _fit_line(series, decreasing, "least_squares")
 
+# %% ../nbs/06_estimation.ipynb #675b6076
+def _jump_in_quantiles(state: Series, guess: float) -> float:
+    """One round of the iterative procedure: the jump a, as rise through the cdf for s = guess."""
+    mu = InvariantMeasure(guess)
+    u, v = state.with_values(mu.cdf(state.values)).steps()
+    jump = total = 0.0
+    for corner, branch in ((0, v > u), (1, v < u)):
+        if branch.any():
+            i = np.abs(u[branch] - corner).argmax()
+            run, rise = abs(u[branch][i] - corner), abs(v[branch][i] - corner)
+            weight = 1 / max(1 - rise, 1e-12) ** 2
+            jump += weight * abs(corner - run / rise)
+            total += weight
+    return float(mu.ppf(jump / total)) if total else math.nan
+
 
 def _fit_iterative(series: Series, decreasing: bool = False) -> Fit:
-    return _fit_line(series, decreasing, "iterative")
+    from scipy.optimize import brentq
+
+    jump = functools.cache(functools.partial(_jump_in_quantiles, series.upright(decreasing)))
+
+    def mismatch(guess: float) -> float:
+        return float(np.nan_to_num(jump(guess), nan=1)) - back_step(0.0, 0.0, True, guess)[0]
+
+    low, high = _S_RANGE
+    if mismatch(low) > 0 > mismatch(high):
+        a = jump(brentq(mismatch, low, high, xtol=1e-8))
+        reason = "the lines through its quantiles give back the s that the quantiles were made with"
+    else:
+        a = jump(low if mismatch(low) <= 0 else high)
+        reason = "no s in (0, 1) gives itself back, so this is one round from the nearer end"
+    return _from_jump(series, decreasing, "iterative", a, reason)
+
+# %% ../nbs/06_estimation.ipynb #7e1b77ef
+def _solve_steps(x: Floats, rise: Floats, rounding: Floats) -> tuple[float, float]:
+    """The weighted mean of each step's s, and how far rounding may have moved it."""
+    each, sensitivity = np.log(rise) / np.log(x) - 1, np.abs(rise * np.log(x))
+    weights = (sensitivity / sensitivity.max()) ** 2
+    best = each[weights.argmax()]  # averaging the differences from it loses no digits
+    s = best + np.average(each - best, weights=weights)
+    blur = np.maximum(rounding / sensitivity, np.abs(each - s))
+    return float(s), float(np.average(blur, weights=weights))
+
+# %% ../nbs/06_estimation.ipynb #5ea4d77d
+def _fit_exact(series: Series, decreasing: bool = False) -> Fit:
+    state = series.upright(decreasing).values
+    x, after = series.upright(decreasing).steps()
+    rise = np.where(after < x, 1 - x + after, after - x) if abs(state).max() <= 1 else x
+    telling = (x > 1e-100) & (x < 1) & (rise > 1e-200)
+    s, stderr = math.nan, None
+    if state.min() < 0 or state.max() > 1:
+        reason = "it has values outside [0, 1]"
+    elif state.max() < NEAR_ZERO and (after >= x).all():
+        raise stuck(f"it only creeps up to {state.max():.2g}")
+    elif not telling.any():
+        reason = "none of its steps is one that the map can take"
+    else:
+        rounding = 2.0**-53 * (x + 3 * rise + 2 * decreasing)  # 1 − x is rounded at the size of 1
+        s, blur = _solve_steps(x[telling], rise[telling], rounding[telling])
+        miss = np.abs(rise - x ** max(1 + s, 0)).max()
+        if miss > 1e-14:
+            reason = f"its steps disagree about s: the best map misses one by {miss:.2g}"
+        elif not blur < s < 1 - blur:
+            reason = f"it follows the map with s = {s:.6g}, but the process needs 0 < s < 1"
+        else:
+            stderr, reason = blur, "every step follows the map to within rounding"
+    return Fit(
+        s=s,
+        method="exact",
+        stderr=stderr,
+        decreasing=decreasing,
+        fits=stderr is not None,
+        reason=reason,
+        n=state.size,
+        _series=series,
+        _orbit=None if stderr is None else state,
+        _scale=(1.0, -1.0) if decreasing else (0.0, 1.0),
+    )

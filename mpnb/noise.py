@@ -8,163 +8,166 @@ from __future__ import annotations
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/07_noise.ipynb #1a89d5d5
-import itertools
+# %% ../nbs/07_noise.ipynb #e2068e7c
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ._checks import Floats
-from ._rounding import allowance, finest_gap, possible_s
-from ._series import S_RANGE, Flags, Series, stuck
-from ._shadowing import CELLS, Shadow, covariance, descend, most_likely, read_itinerary, shadow
+from ._checks import Floats, Integers
+from ._residuals import delayed, explained, pattern
+from ._rounding import allowance, level_spacing, possible_s
+from ._series import NEAR_ZERO, Flags, Series, stuck
+from mpnb._shadowing import (
+    CELLS,
+    Shadow,
+    covariance,
+    descend,
+    first_guess,
+    most_likely,
+    profile,
+    read_itinerary,
+    shadow,
+)
 from .estimation import Fit
 
 # %% ../nbs/07_noise.ipynb #6e7b5fba
 _READING_NOISE = 0.05  # the search over itineraries assumes at least this much noise
 
 
-def _freedom(series: Series, free: list[int]) -> int:
-    """The number of values, less one for each unknown."""
-    return int(np.count_nonzero(series.linked)) - len(free)
+class _Nearest(NamedTuple):
+    """The orbit nearest to a series."""
+
+    series: Series
+    free: list[int]
+    right: Flags
+    best: Shadow
+    dof: int  # the number of values, less one for each unknown
+    noise: float
+    spacing: float  # between the levels to which the series was rounded, or 0
+    log_likelihood: float  # as the search saw it, with noise of at least _READING_NOISE
 
 
-def _nearest_orbit(series: Series, theta: Floats, free: list[int]) -> tuple[Flags, Shadow, float]:
-    """Read the itinerary and fit along it, in turn. Also returns the log likelihood."""
-    y, dof = series.values, _freedom(series, free)
-    assumed, ends = _READING_NOISE, (y[series.bounds[1:] - 1] - theta[1]) / theta[2]
-    reading = read_itinerary((y - theta[1]) / theta[2], series.linked, theta[0], assumed)
+def _nearest_orbit(series: Series, theta: Floats, free: list[int]) -> _Nearest:
+    y, dof = series.values, int(np.count_nonzero(series.linked)) - len(free)
+    ends = (y[series.bounds[1:] - 1] - theta[1]) / theta[2]
+    reading = read_itinerary((y - theta[1]) / theta[2], series.linked, theta[0], _READING_NOISE)
     for _ in range(8):
         right = reading.right
         ends = np.clip(ends, reading.ends - 0.5 / CELLS, reading.ends + 0.5 / CELLS)
         best = descend(series, right, shadow(series, right, theta, ends), free)
         moved, theta, ends = np.abs(best.theta - theta).max(), best.theta, best.ends
-        noise = max(math.sqrt(best.squares / dof) / theta[2], 1e-17)
-        assumed = max(noise, _READING_NOISE)
-        s = min(max(theta[0], 0), 1.5)
+        noise = max(math.sqrt(best.squares / dof), 1e-17)
+        s, assumed = min(max(theta[0], 0), 1.5), max(noise / theta[2], _READING_NOISE)
         reading = read_itinerary((y - theta[1]) / theta[2], series.linked, s, assumed)
         if moved < 0.005 or np.array_equal(reading.right, right):
             break
-    sharper = dof * (math.log(assumed / noise) - (1 - (noise / assumed) ** 2) / 2)
-    return right, best, reading.log_likelihood + sharper - y.size * math.log(theta[2])
+    log_likelihood = reading.log_likelihood - y.size * math.log(theta[2])
+    spacing = min(level_spacing(y), 0.1)
+    return _Nearest(series, free, right, best, dof, noise, spacing, log_likelihood)
 
-# %% ../nbs/07_noise.ipynb #eff39fe9
-def _first_guess(series: Series) -> Floats:
-    """The likeliest of a few guesses at (s, offset, scale), judged where the series is busiest."""
-    y = series.values
-    blocks = np.arange(0, y.size, 500)
-    start = blocks[np.add.reduceat(np.abs(np.diff(y, append=y[-1])), blocks).argmax()]
-    part, linked = y[start : start + 500], series.linked[start : start + 500].copy()
-    linked[-1] = False
-    linked.setflags(write=False)
-    lows, highs = np.quantile(part, [0, 0.05, 0.25]), np.quantile(part, [1, 0.99, 0.95])
+# %% ../nbs/07_noise.ipynb #c3c96e8b
+def _rival(series: Series, least_variance: float) -> float:
+    """The log likelihood of the best of three everyday models, less 1 for each parameter."""
+    y, n, bins = series.values - series.values.mean(), series.values.size, 6
+    before = delayed(y, series.linked)
+    left = y.var() - explained([before, delayed(before, series.linked)], y) / n
+    variance = max(left, 1e-12 * y.var(), least_variance)
+    autoregression = -n / 2 * math.log(2 * math.pi * math.e * variance) - 4
 
-    def score(theta: Floats) -> float:
-        reading = read_itinerary((part - theta[1]) / theta[2], linked, theta[0], 0.06)
-        return reading.log_likelihood - part.size * math.log(theta[2])
+    width = np.ptp(y) / bins
+    level = np.minimum((y - y.min()) / width, bins - 1).astype(int)
+    came_from = delayed(level + 1, series.linked)
+    moves = np.bincount(came_from * bins + level, minlength=bins * (bins + 1)).reshape(-1, bins)
 
-    ranges = [(0.0, 1.0), *itertools.product(lows, highs)]
-    return max((np.array([0.5, a, b - a]) for a, b in ranges if b - a > 1e-6), key=score)
+    def by_bins(counts: Integers) -> float:
+        density = counts / (width * np.maximum(counts.sum(axis=-1, keepdims=True), 1))
+        return float(counts[counts > 0] @ np.log(density[counts > 0]) - counts.size - 1)
 
-# %% ../nbs/07_noise.ipynb #4b7f02e2
-def _profile(
-    series: Series, right: Flags, best: Shadow, free: list[int], stderr: float, variance: float
-) -> tuple[Floats, Floats]:
-    """Values of s on both sides of the best, and the rise in squares at each, in variances."""
-    rises = {best.theta[0]: 0.0}
-    for side in (-1, 1):
-        at = best
-        for distance in min(stderr, 0.15) * np.array([1, 2, 3, 4.5, 7, 12, 30]):
-            s = float(np.clip(best.theta[0] + side * distance, *S_RANGE))
-            start = shadow(series, right, np.array([s, *at.theta[1:]]), at.ends)
-            at = descend(series, right, start, free[1:])
-            rises[s] = (at.squares - best.squares) / variance
-            if rises[s] > 8 or side * (s - 0.5) > 0.5:
-                break
-    grid = sorted(rises)
-    return np.array(grid), np.array([rises[s] for s in grid])
+    return max(autoregression, by_bins(moves.sum(axis=0)), by_bins(moves))
 
-# %% ../nbs/07_noise.ipynb #b8299318
-def _explained(columns: list[Floats], target: Floats) -> float:
-    """The sum of squares that a linear regression on the columns takes from the target."""
-    products = np.array([[np.einsum("i,i", a, b) for b in [*columns, target]] for a in columns])
-    weights = np.linalg.lstsq(products[:, :-1], products[:, -1], rcond=1e-13)[0]
-    return float(weights @ products[:, -1])
+# %% ../nbs/07_noise.ipynb #573f6093
+def _variance(near: _Nearest) -> float:
+    """Of the noise. A run of rounded zeros is not as precise as it looks."""
+    return max(near.noise**2, near.spacing**2 / 12)
 
 
-def _pattern(series: Series, best: Shadow, dof: int, excused: float) -> str | None:
-    """What the residuals depend on, if anything. A variance of `excused` is put down to the method."""
-    from scipy.special import betaincinv
-
-    x, r = best.orbit.x, best.residuals
-    before = np.append(0, r[:-1] * series.linked[:-1])
-    recent = np.convolve(before, np.ones(8))[: r.size]
-    u = 2 * x - 1
-    tests = {
-        "its distance from the nearest orbit depends on the level": [
-            np.ones(x.size),
-            u,
-            u * u,
-            u * u * u,
-            best.orbit.by_s,
-        ],
-        "its distances from the nearest orbit are correlated in time": [before, recent],
-    }
-    for reason, columns in tests.items():
-        k = len(columns)
-        by_chance = betaincinv(k / 2, max(dof - k, 1) / 2, 0.998) * best.squares
-        if _explained(columns, r) > by_chance + excused * r.size:
-            return reason
-    return None
-
-
-def _rival(series: Series) -> float:
-    """The log likelihood of the better of two everyday models, less 1 for each of its parameters."""
-    y = series.values - series.values.mean()
-    before = np.append(0, y[:-1] * series.linked[:-1])
-    earlier = np.append(0, before[:-1] * series.linked[:-1])
-    total = float(np.einsum("i,i", y, y))
-    variance = max(total - _explained([before, earlier], y), 1e-12 * total) / y.size
-    autoregression = -y.size / 2 * math.log(2 * math.pi * math.e * variance) - 4
-    counts, edges = np.histogram(y, bins=6)
-    counts = counts[counts > 0]
-    independent = counts @ np.log(counts / (y.size * (edges[1] - edges[0]))) - 7
-    return max(autoregression, float(independent))
+def _evidence(near: _Nearest) -> float:
+    """The log likelihood of an orbit with noise, less that of the best rival."""
+    assumed = max(near.noise, _READING_NOISE * near.best.theta[2]) ** 2
+    sharper = near.dof / 2 * (math.log(assumed / _variance(near)) - 1 + near.noise**2 / assumed)
+    starts = np.bincount((near.best.orbit.x[near.series.bounds[:-1]] * 19.99).astype(int))
+    starts = starts[starts > 0]
+    crowding = max(starts @ np.log(20 * starts / starts.sum()) - 19, 0)
+    ours = near.log_likelihood + sharper + crowding - len(near.free) - 1
+    return float(ours - _rival(near.series, near.spacing**2 / 12))
 
 # %% ../nbs/07_noise.ipynb #e2e26058
 _DOUBTFUL = 0.1  # beyond this much noise, several itineraries are plausible
 _LOUDEST = 0.22  # and beyond this much, we give up
 
 
-def _objection(series: Series, best: Shadow, free: list[int], log_likelihood: float) -> str | None:
+def _objection(near: _Nearest, stderr: float) -> str | None:
     """Why the series is not this orbit plus independent noise, or None if it may well be."""
-    dof, scale = _freedom(series, free), best.theta[2]
-    variance = best.squares / dof
-    noise = math.sqrt(variance) / scale
-    if noise < 1e-6:
-        return None
+    scale = near.best.theta[2]
+    noise = near.noise / scale
     if noise > _LOUDEST:
-        return f"the nearest orbit misses it by {noise:.0%} of the map's range, on average"
-    misread = 3 * max(noise - _DOUBTFUL, 0) ** 2
-    excused = variance * (0.01 + misread) + min(finest_gap(series.values), 0.1 * scale) ** 2 / 8
-    if pattern := _pattern(series, best, dof, excused):
-        return pattern
-    if log_likelihood - len(free) - 1 < _rival(series):
-        return "independent values or an autoregression describe it better than an orbit with noise"
+        return f"it is typically {noise:.0%} of the map's range away from the nearest orbit"
+    excused = 0.01 + 3 * max(noise - _DOUBTFUL, 0) ** 2 + (near.spacing / near.noise) ** 2 / 8
+    if noise > 1e-6 and (found := pattern(near.series, near.best, near.dof, excused)):
+        return found
+    if stderr > 1 or np.sum((scale * near.best.orbit.x) ** 2) < 25 * _variance(near):
+        if len(near.free) > 1 or near.right.any():
+            return "no burst stands out from its noise"
+        raise stuck(f"nothing in it stands out from noise of {noise:.2g}")
+    if _variance(near) > 1e-12 and _evidence(near) < 0:
+        return "a simple random model describes it better than an orbit with noise"
     return None
 
-# %% ../nbs/07_noise.ipynb #5608d54e
-def _as_rounded(fit: Fit, series: Series, right: Flags, best: Shadow) -> Fit | None:
-    """A sharper fit, if rounding alone can account for the distance from an orbit."""
-    y = series.values
-    if y.min() < 0 or y.max() > 1:
+# %% ../nbs/07_noise.ipynb #7e5ed1f8
+def _stderr(near: _Nearest) -> float:
+    spread = covariance(near.series, near.best, near.free)
+    stderr = max(math.sqrt(_variance(near) * abs(spread[0, 0])), 1e-15)
+    if len(near.free) > 1 and near.noise < near.spacing / 2:
+        # The values near 0 share one rounding error, which an unknown offset absorbs.
+        laminar = np.mean(near.best.theta[2] * near.best.orbit.x < near.spacing)
+        return math.hypot(stderr, laminar * near.spacing / 2 * spread[0, 1] / spread[1, 1])
+    return stderr
+
+
+def _with_interval(fit: Fit, near: _Nearest, stderr: float) -> Fit:
+    """Finish a fit to which there is no objection."""
+    s, louder, curve = near.best.theta[0], 1.0, None
+    if near.noise > _DOUBTFUL * near.best.theta[2]:
+        (s, _, _), noise, stderr = most_likely(near.series, near.best, near.free)
+        louder = noise / near.noise
+    elif stderr > 0.02 and near.noise >= near.spacing / 2:
+        curve = profile(near.series, near.right, near.best, near.free, stderr, _variance(near))
+    if not -3.5 * stderr < s < 1 + 3.5 * stderr:
+        return replace(fit, s=s, reason=f"the nearest orbit has s = {s:.3g}, outside (0, 1)")
+    margin = min(0.001, stderr / 10)
+    kind = "a rescaled" if len(near.free) > 1 else "an"
+    return replace(
+        fit,
+        s=min(max(s, margin), 1 - margin),
+        stderr=stderr,
+        fits=True,
+        noise=louder * (fit.noise or 0),
+        reason=f"it is {kind} orbit of the map plus independent noise",
+        _profile=curve or (s + stderr * np.array([-1, 0, 1]), np.array([1, 0, 1])),
+        _dof=near.dof,
+    )
+
+# %% ../nbs/07_noise.ipynb #538343ac
+def _as_rounded(fit: Fit, y: Floats, near: _Nearest) -> Fit | None:
+    """A sharper fit, if rounding alone can have made y from an orbit."""
+    if y.min() < 0 or y.max() > 1 or level_spacing(y) > 0.15:
         return None
-    slack = allowance(y)
-    if not best.squares <= np.sum(slack**2) or slack.max() > 0.1:
+    slack, state = allowance(y), near.series
+    if not 0 < slack.max() <= 0.1 or near.best.squares > np.sum(slack**2):
         return None
-    state = series.upright(bool(fit.decreasing))
-    low, high = possible_s(state.values, slack, right, series.linked, best.theta[0])
+    low, high = possible_s(state.values, slack, near.right, state.linked, near.best.theta[0])
     if low <= 0 and high >= 1:
         raise stuck("at this rounding, every s could have produced it")
     low, high = max(low, 0), min(high, 1)
@@ -177,69 +180,40 @@ def _as_rounded(fit: Fit, series: Series, right: Flags, best: Shadow) -> Fit | N
         stderr=(high - low) / math.sqrt(12),
         fits=True,
         reason="it is an orbit of the map whose values have been rounded",
-        _orbit=shadow(state, right, theta, best.ends).orbit.x,
+        _orbit=shadow(state, near.right, theta, near.best.ends).orbit.x,
         _flat=True,
     )
 
 # %% ../nbs/07_noise.ipynb #66f7ac66
 def _fit_noisy(series: Series, decreasing: bool = False, rescale: bool = False) -> Fit:
-    """Fit an orbit plus noise. With `rescale`, the series' offset and scale are unknown too."""
-    y = series.values
+    y, reason = series.values, "its values lie far outside [0, 1]"
     fit = Fit(
         s=math.nan,
         method="noisy",
         decreasing=decreasing,
         fits=False,
+        reason=reason,
         n=y.size,
         _series=series,
-        reason="its values lie far outside [0, 1]",
     )
-    bottom, top = (y.min(), y.max()) if rescale else (0.0, 1.0)
-    origin, unit = (top, bottom - top) if decreasing else (bottom, top - bottom)
-    state = series.with_values((y - origin) / unit)
-    outside = np.minimum(np.abs(state.values - np.clip(state.values, 0, 1)), 1e6)
-    if np.mean(outside**2) > 0.5**2:
+    ends = (float(y.min()), float(y.max())) if rescale else (0.0, 1.0)
+    zero, one = ends[::-1] if decreasing else ends
+    z = (y / 2 - zero / 2) / (one / 2 - zero / 2)  # in halves, so that no range overflows
+    if np.abs(z).max() < NEAR_ZERO:
+        raise stuck(f"it stays within {np.abs(z).max():.2g} of it")
+    if np.mean(np.minimum(np.abs(z - np.clip(z, 0, 1)), 1e6) ** 2) > 0.5**2:
         return fit
-    free = [0, 1, 2] if rescale else [0]
-    guess = _first_guess(state) if rescale else np.array([0.5, 0.0, 1.0])
-    right, best, log_likelihood = _nearest_orbit(state, guess, free)
 
-    (s, offset, scale), dof = best.theta, _freedom(series, free)
-    noise = math.sqrt(best.squares / dof)
-    fit = replace(
-        fit,
-        s=s,
-        noise=noise * abs(unit),
-        _orbit=best.orbit.x,
-        _scale=(float(origin + unit * offset), float(unit * scale)),
-    )
-    if not rescale and (rounded := _as_rounded(fit, series, right, best)):
+    state = series.with_values(z)
+    guess = first_guess(state) if rescale else np.array([0.5, 0.0, 1.0])
+    near = _nearest_orbit(state, guess, [0, 1, 2] if rescale else [0])
+    (s, offset, scale), unit = near.best.theta.tolist(), one - zero
+    to_data = zero + unit * offset, unit * scale
+    fit = replace(fit, s=s, noise=near.noise * abs(unit), _orbit=near.best.orbit.x, _scale=to_data)
+
+    if not rescale and (rounded := _as_rounded(fit, y, near)):
         return rounded
-    grain = min(finest_gap(state.values), 0.1) / math.sqrt(12)  # the error of rounding alone
-    variance = max(noise, grain) ** 2
-    stderr = max(math.sqrt(variance * abs(covariance(state, best, free)[0, 0])), 1e-15)
-    faint = stderr > 1 or np.sum((scale * best.orbit.x) ** 2) < 25 * variance
-    quiet = not rescale and not right.any() and noise <= _LOUDEST
-    if quiet and faint:
-        raise stuck(f"nothing in it stands out from noise of {noise:.2g}")
-    if objection := _objection(state, best, free, log_likelihood):
+    stderr = _stderr(near)
+    if objection := _objection(near, stderr):
         return replace(fit, reason=objection)
-    if faint:
-        return replace(fit, reason="no burst stands out from its noise")
-    profile = None
-    if noise > _DOUBTFUL * scale:
-        (s, offset, scale), noise, stderr = most_likely(state, best, free)
-    elif stderr > 0.02:
-        profile = _profile(state, right, best, free, stderr, variance)
-    if not -3.5 * stderr < s < 1 + 3.5 * stderr:
-        return replace(fit, reason=f"the nearest orbit has s = {s:.3g}, outside (0, 1)")
-    return replace(
-        fit,
-        s=min(max(s, 0), 1),
-        stderr=stderr,
-        fits=True,
-        noise=noise * abs(unit),
-        reason=f"it is {'a rescaled' if rescale else 'an'} orbit of the map plus independent noise",
-        _profile=profile or (s + stderr * np.array([-1, 0, 1]), np.array([1, 0, 1])),
-        _dof=dof,
-    )
+    return _with_interval(fit, near, stderr)
