@@ -32,11 +32,11 @@ except ModuleNotFoundError as error:
 
 # %% ../nbs/appendix/explorer.ipynb #6dca5583
 def _look(label: str) -> dict[str, Any]:
-    """What all controls share: a label, and a width at which three fit above the picture."""
+    """What all controls share: a label, and a width at which two fit above the picture."""
     return {
         "description": label,
-        "style": {"description_width": "5.5em"},
-        "layout": {"width": "275px"},
+        "style": {"description_width": "6.5em"},
+        "layout": {"width": "400px", "max_width": "100%"},
     }
 
 
@@ -76,7 +76,7 @@ def text(label: str, hint: str) -> Any:
 
 def upload(label: str) -> Any:
     """A button that takes one file from the reader's computer."""
-    return ipywidgets.FileUpload(description=label, layout={"width": "12em"})
+    return ipywidgets.FileUpload(description=label, layout={"width": "400px", "max_width": "100%"})
 
 # %% ../nbs/appendix/explorer.ipynb #add01678
 def row(figure: Figure, *projections: str | None, widths: Sequence[float] | None = None) -> Any:
@@ -117,7 +117,9 @@ class Explorer(ipywidgets.VBox):  # type: ignore[misc]
         self._canvas: Any = FigureCanvasAgg(self.figure)
         self._picture = ipywidgets.Output()
         self._text = ipywidgets.HTML()
-        panel = ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
+        panel = ipywidgets.Box(
+            list(controls.values()), layout={"flex_flow": "row wrap", "max_width": "840px"}
+        )
         super().__init__([panel, self._picture, self._text])
         self._redraw()
         for control in controls.values():

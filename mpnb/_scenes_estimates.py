@@ -203,6 +203,7 @@ def draw_study(figure: Figure, s: float, n: int, noise: float) -> str:
             s, n, PATHS, method=method, noise=noise, decreasing=False, rng=0, progress=False
         )
         for method in METHODS
+        if method != "iterative"
     }
     (ax,) = row(figure, None)
     ax.set_position((0.15, 0.15, 0.7, 0.75))

@@ -259,12 +259,12 @@ def explore_fitting() -> Explorer:
     >>> "no estimate" in explorer.caption
     True
     """
-    file, example = upload("your file"), menu("example", EXAMPLES)
+    file, example = upload("Upload your own file"), menu("example", EXAMPLES)
     example.observe(lambda change: setattr(file, "value", ()), "value")
     return Explorer(
         draw_fitting,
         example=example,
-        method=menu("method", sorted(_METHODS, key=lambda method: method != "auto")),
+        method=menu("method", _METHODS),
         file=file,
         column=text("column", "if the file has several"),
     )

@@ -1,0 +1,158 @@
+"""Every control of every widget, moved in JupyterLab."""
+
+import json
+import os
+import secrets
+import subprocess
+import sys
+import time
+
+import nbformat
+import numpy as np
+import pytest
+from chromium import find_chromium, page_within
+from playwright.sync_api import expect
+
+from mpnb import MPMap, widgets
+
+pytestmark = pytest.mark.browser
+
+PATIENCE = 120_000  # milliseconds: a first move may have kernels to compile
+PICTURE = ".widget-output img"
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    """The address and token of a JupyterLab that holds a notebook with a cell for each widget."""
+    find_chromium()
+    home = tmp_path_factory.mktemp("lab")
+    cells = [f"from mpnb import widgets\nwidgets.{name}()" for name in widgets.__all__]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, home / "widgets.ipynb")
+
+    # Have every cell in the page at once, and none of the user's own settings.
+    settings = home / "settings/@jupyterlab/notebook-extension/tracker.jupyterlab-settings"
+    settings.parent.mkdir(parents=True)
+    settings.write_text('{"windowingMode": "none"}')
+    private = {
+        "JUPYTER_CONFIG_DIR": "config",
+        "JUPYTER_DATA_DIR": "data",
+        "JUPYTER_RUNTIME_DIR": "runtime",
+        "JUPYTERLAB_SETTINGS_DIR": "settings",
+        "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
+        "IPYTHONDIR": "ipython",
+    }
+    token = secrets.token_hex()
+    environment = os.environ | {name: str(home / folder) for name, folder in private.items()}
+    options = [
+        "--no-browser",
+        "--allow-root",
+        "--ServerApp.ip=127.0.0.1",
+        "--ServerApp.port=0",
+        "--LabApp.expose_app_in_browser=True",
+        "--LabApp.news_url=None",
+        "--LabApp.extension_manager=readonly",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    ]
+    with (home / "log").open("w") as log:
+        process = subprocess.Popen(
+            [sys.executable, "-m", "jupyterlab", *options],
+            cwd=home,
+            env=environment | {"JUPYTER_TOKEN": token},
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        deadline = time.monotonic() + PATIENCE / 1000
+        while "is running at" not in (text := (home / "log").read_text()):
+            assert process.poll() is None and time.monotonic() < deadline, text
+            time.sleep(0.1)
+        (details,) = (home / "runtime").glob("jpserver-*.json")
+        yield f"http://127.0.0.1:{json.loads(details.read_text())['port']}/", token
+    finally:
+        process.terminate()  # JupyterLab then shuts its kernel down
+        process.wait(60)
+
+
+@pytest.fixture(scope="module")
+def lab(server):
+    """The notebook, open and run."""
+    address, token = server
+    with page_within(address) as (page, _):
+        page.set_default_timeout(PATIENCE)
+        page.goto(f"{address}lab/tree/widgets.ipynb?token={token}")
+        page.get_by_text("| Idle").wait_for()
+        page.evaluate("() => { window.jupyterapp.commands.execute('notebook:run-all-cells') }")
+        failure = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+        last = page.locator(".jp-CodeCell").last.locator(PICTURE)
+        last.or_(failure).first.wait_for(timeout=3 * PATIENCE)
+        assert failure.all_inner_texts() == []
+        yield page
+
+
+def cell_of(lab, name):
+    return lab.locator(".jp-CodeCell").nth(widgets.__all__.index(name))
+
+
+def redrawn_by(cell, action, *arguments):
+    """Act, and wait until one new picture has taken the place of the old."""
+    picture = cell.locator(PICTURE)
+    before = picture.get_attribute("src")
+    action(*arguments)
+    changed = "([cell, css, old]) => (cell.querySelector(css)?.src ?? old) !== old"
+    cell.page.wait_for_function(changed, arg=[cell.element_handle(), PICTURE, before])
+    cell.page.get_by_text("| Idle").wait_for()
+    expect(cell.locator("img")).to_have_count(1)
+    expect(cell.get_by_role("status")).not_to_contain_text("could not be drawn")
+    assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") == 840
+
+
+def drag(slider):
+    """Pull the handle to the farther end of its track."""
+    handle = slider.locator(".noUi-handle")
+    handle.hover()
+    grip, track = handle.bounding_box(), slider.bounding_box()
+    on_the_left = grip["x"] < track["x"] + track["width"] / 2
+    mouse = slider.page.mouse
+    mouse.down()
+    mouse.move(track["x"] + track["width"] * on_the_left, grip["y"] + grip["height"] / 2)
+    mouse.up()
+
+
+def choose_another(menu):
+    chosen, count = menu.evaluate("menu => [menu.selectedIndex, menu.length]")
+    menu.select_option(index=(chosen + 1) % count)
+
+
+@pytest.mark.parametrize("name", widgets.__all__)
+def test_every_control_redraws_the_picture(lab, name):
+    cell = cell_of(lab, name)
+    moves = [
+        (action, control)
+        for selector, action in [
+            (".widget-checkbox input", lambda box: box.click()),
+            (".widget-dropdown select", choose_another),
+            (".noUi-target", drag),
+        ]
+        for control in reversed(cell.locator(selector).all())
+    ]
+    assert len(moves) >= 2
+    for action, control in moves:
+        redrawn_by(cell, action, control)
+
+
+def test_an_uploaded_file_is_fitted(lab, tmp_path):
+    cell = cell_of(lab, "explore_fitting")
+    file = tmp_path / "mine.csv"
+    np.savetxt(file, MPMap(0.4321).orbit(0.3, 500), header="level", comments="")
+
+    def upload():
+        with lab.expect_file_chooser() as chooser:
+            cell.locator(".widget-upload").click()
+        chooser.value.set_files(file)
+
+    cell.locator(".widget-dropdown select").last.select_option("auto")
+    redrawn_by(cell, upload)
+    expect(cell.get_by_role("status")).to_contain_text("mine.csv", timeout=PATIENCE)
+    expect(cell.get_by_role("status")).to_contain_text("0.4321")
