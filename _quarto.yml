@@ -60,6 +60,7 @@ website:
               - appendix/residuals.ipynb
               - appendix/reporting.ipynb
               - appendix/orders.ipynb
+              - appendix/verdicts.ipynb
           - section: Files and commands
             contents:
               - appendix/reading.ipynb
@@ -69,14 +70,7 @@ website:
               - appendix/layout.ipynb
               - appendix/columns.ipynb
               - appendix/rows.ipynb
-              - appendix/decoding.ipynb
-              - appendix/numerals.ipynb
-              - appendix/separators.ipynb
-              - appendix/layout.ipynb
-              - appendix/columns.ipynb
-              - appendix/rows.ipynb
               - appendix/cli.ipynb
-              - appendix/main.ipynb
               - appendix/main.ipynb
           - section: Figures
             contents:

@@ -1,7 +1,7 @@
 """Redrawing a widget.
 
-A move is timed from a control's new value to the finished PNG. It goes to a new s each time, so that
-no table is in the cache.
+A move is timed from a control's new value to the finished PNG. It goes to a new s each time, so
+that no table is in the cache.
 """
 
 import itertools

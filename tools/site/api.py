@@ -10,8 +10,6 @@ import griffe
 import mpnb
 from mpnb import plots, widgets
 
-from . import NBS
-
 PAGE = "reference/api.ipynb"
 PARTS = {"Classes and functions": mpnb, "Figures": plots, "Widgets": widgets}
 WIDTH = 72  # a longer signature gets a line for each argument
@@ -54,21 +52,14 @@ def members(owner: Entry) -> Iterator[Entry]:
             yield Entry(f"{owner.name}.{name}", value, owner)
 
 
-def chapter_of(value: Any) -> str:
-    """A key that sorts names by the chapter that defines them, and leaves the rest in order."""
-    module = value.__module__.removeprefix("mpnb.")
-    return min((path.name for path in NBS.glob(f"[0-9]*_{module}.ipynb")), default="appendix")
-
-
 def entries(*modules: Any) -> Iterator[Entry]:
     """Every public name of the given modules, or of the whole library."""
     for module in modules or PARTS.values():
         prefix = "" if module is mpnb else module.__name__.removeprefix("mpnb.") + "."
-        found = (Entry(prefix + name, getattr(module, name)) for name in module.__all__)
-        for entry in sorted(
-            (e for e in found if callable(e.value)), key=lambda e: chapter_of(e.value)
-        ):
-            yield entry
+        for name in module.__all__:
+            entry = Entry(prefix + name, getattr(module, name))
+            if callable(entry.value):
+                yield entry
             if inspect.isclass(entry.value):
                 yield from members(entry)
 

@@ -19,37 +19,41 @@ from . import SiteError
 
 Stops = dict[str, Sequence[Any]]
 
-# The controls that move on the site, and where they stop. Every combination is one frame.
 BOTH = [False, True]
+
+# The controls that move on the site, and where they stop: enough for most of the chapter's things
+# to try. Every combination is one frame.
 STOPS: dict[str, Stops] = {
     "explore_map": {
-        "s": [0.05, 0.2, 0.4, 0.6, 0.8, 1.0, 1.5, 2.0],
-        "x0": [0.001, 0.01, 0.3, 0.301],
+        "s": [0.05, 0.3, 0.6, 0.8, 0.9, 1.2, 2.0],
+        "x0": [0.002, 0.01, 0.05, 0.3, 0.301],
     },
     "explore_measure": {"s": [0.1, 0.3, 0.5, 0.7, 0.9], "n": [100, 1000, 10**4, 10**5, 10**6]},
-    "explore_nodes": {"s": [0.05, 0.5, 2.0], "lag": [1, 2, 3, 5, 8], "y": [0.1, 0.4, 0.8]},
+    "explore_nodes": {"s": [0.05, 0.5, 0.9], "lag": [1, 2, 3, 5, 8], "y": [0.05, 0.4, 0.8]},
     "explore_copula": {
         "s": [0.1, 0.5, 0.9],
-        "lag": [1, 2, 4, 20, 100],
+        "lag": [1, 2, 4, 20],
         "decreasing": BOTH,
         "lines": BOTH,
     },
     "explore_multivariate": {
         "s": [0.1, 0.4, 0.9],
-        "second": [1, 2, 6],
-        "azimuth": [-90, -60, -30, 0],
+        "second": [1, 2],
+        "azimuth": [-90, -60, 0],
+        "decreasing": BOTH,
     },
     "explore_approximations": {
-        "s": [0.3, 0.5, 0.8],
-        "n": [1000, 10**4, 300_000],
-        "m": [12, 100, 10**4],
+        "s": [0.2, 0.3, 0.9],
+        "n": [100, 10**4, 300_000],
+        "m": [12, 30, 100],
     },
     "explore_estimation": {
-        "s": [0.2, 0.5, 0.8],
-        "noise": [0.0, 0.001, 0.01, 0.05],
-        "transform": ["none", "square root", "1 − x"],
+        "s": [0.5, 0.9],
+        "n": [20, 200, 2000],
+        "noise": [0.0, 0.0001, 0.01],
+        "transform": ["none", "square root"],
     },
-    "explore_noise": {"noise": [0.001, 0.01, 0.02, 0.05, 0.1], "n": [50, 200, 1000, 5000]},
+    "explore_noise": {"s": [0.5, 0.9], "n": [50, 200, 1000], "noise": [0.01, 0.02, 0.05, 0.1]},
     "explore_ranks": {
         "s": [0.1, 0.5, 0.9],
         "n": [100, 1000, 10**4],
@@ -57,10 +61,10 @@ STOPS: dict[str, Stops] = {
     },
     "explore_fitting": {
         "example": ["noisy", "exact", "rounded", "transformed", "autoregression"],
-        "method": ["auto", "minmax", "ranks"],
+        "method": ["auto", "exact", "ranks", "minmax"],
     },
-    "explore_memory": {"s": [0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9], "n": [1000, 10**5, 10**6]},
-    "explore_study": {"s": [0.2, 0.5, 0.8], "n": [50, 200], "noise": [0.0, 0.001, 0.01]},
+    "explore_memory": {"s": [0.2, 0.3, 0.4, 0.5, 0.6, 0.75, 0.9], "n": [1000, 10**4, 10**5, 10**6]},
+    "explore_study": {"s": [0.2, 0.5, 0.9], "n": [50, 200], "noise": [0.0, 0.0001, 0.01, 0.05]},
 }
 
 

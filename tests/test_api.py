@@ -1,0 +1,67 @@
+"""The API reference: that it misses nothing, and how it writes a signature and a docstring."""
+
+from __future__ import annotations
+
+import pytest
+
+import mpnb
+from tools.site import api
+
+ENTRIES = list(api.entries())
+
+
+@pytest.mark.parametrize("entry", ENTRIES, ids=lambda entry: entry.name)
+def test_every_public_name_has_a_docstring_and_an_example(entry):
+    assert entry.doc
+    assert entry.has_example
+    if ">>> " in entry.doc:
+        assert "```pycon\n>>> " in "\n".join(api.described(entry)), "no Examples section"
+
+
+def test_the_reference_has_one_entry_for_each_name():
+    names = [entry.name for entry in ENTRIES]
+    assert {"MPMap.__call__", "MPMap.discontinuity", "MPCopula.pdf", "estimate"} <= set(names)
+    assert {"widgets.explore_map", "plots.cobweb", "MPMap.from_discontinuity"} <= set(names)
+    text = api.reference()
+    assert all(text.count(f"{{#{entry.anchor}}}") == 1 for entry in ENTRIES)
+
+
+def test_a_method_needs_an_example_of_its_own_or_a_use_in_its_class():
+    class Shape:
+        """A shape, which has a .volume too.
+
+        >>> box = Shape()
+        >>> box.area()
+        """
+
+    def has_example(name, doc="No example."):
+        def method():
+            pass
+
+        method.__doc__ = doc
+        return api.Entry(f"Shape.{name}", method, api.Entry("Shape", Shape)).has_example
+
+    assert has_example("area") and has_example("edge", ">>> Shape().edge()")
+    assert not any(map(has_example, ["volume", "are", "__call__"]))
+
+
+def test_a_signature_is_written_as_in_the_source():
+    def short(x: float, *, kind: str = "x") -> list[int]: ...
+
+    def long(first_argument: float, second_argument: float = 0.5, *others: int, last: bool): ...
+
+    assert api.signature(api.Entry("f", short)) == "f(x: float, *, kind: str = 'x') -> list[int]"
+    assert api.signature(api.Entry("long", long)).splitlines() == [
+        "long(",
+        "    first_argument: float,",
+        "    second_argument: float = 0.5,",
+        "    *others: int,",
+        "    last: bool,",
+        ")",
+    ]
+    assert api.signature(api.Entry("MPMap", mpnb.MPMap)) == "MPMap(s: float)"
+
+
+def test_formulas_in_a_docstring_are_not_read_as_markdown():
+    assert api.prose("x**2 * y^h and `a_k`") == r"x\*\*2 \* y\^h and `a_k`"
+    assert api.prose("So:\n\n    x_1 * 2\n\nx_2") == "So:\n\n    x_1 * 2\n\nx\\_2"

@@ -1,0 +1,158 @@
+"""The parts of the site's build that need no browser."""
+
+from pathlib import Path
+
+import pytest
+import yaml
+
+from mpnb import widgets
+from tools import refresh
+from tools.site import NBS, ROOT, SiteError, checks, frames, katex, pages
+
+NOTEBOOKS = [path.relative_to(NBS) for path in refresh.notebooks()]
+OPENING = pages.text_cell("# The map\n\n> What it is,\n> in brief.\n\nWhy?")
+
+
+def code_cell(source):
+    return {"cell_type": "code", "metadata": {}, "source": source, "outputs": []}
+
+
+def page_of(*cells, name="03_x.ipynb", sliders=None):
+    return list(pages.page_cells(Path(name), [OPENING, *cells], sliders or {}))
+
+
+def test_the_sidebar_lists_each_notebook_once_and_the_chapters_in_order():
+    def listed(contents):
+        for item in contents:
+            if isinstance(item, str):
+                yield item
+            else:
+                yield from listed(item.get("contents") or [item["href"]])
+
+    settings = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))
+    sidebar = list(map(Path, listed(settings["website"]["sidebar"]["contents"])))
+    assert sorted(sidebar) == sorted(NOTEBOOKS)
+    numbers = [number for number in map(pages.chapter_number, sidebar) if number is not None]
+    assert numbers == list(range(len(widgets.__all__)))
+
+
+def test_the_first_cell_becomes_the_title_block():
+    header, rest = page_of()
+    fields = yaml.safe_load(header["source"].strip("-"))
+    assert fields == {"title": "3 · The map", "description": "What it is, in brief."}
+    assert rest["source"].strip() == "Why?"
+    with pytest.raises(SiteError, match=r"x\.ipynb must start with"):
+        pages.front_matter(Path("x.ipynb"), pages.text_cell("No title"))
+
+
+@pytest.mark.parametrize(
+    "source",
+    ["#| default_exp map", "#| hide\nx = 1", "#| export\nfrom __future__ import annotations"],
+)
+def test_cells_of_no_use_to_a_reader_are_left_out(source):
+    assert len(page_of(code_cell(source))) == len(page_of())
+
+
+@pytest.mark.parametrize(
+    ("source", "summary"),
+    [
+        ("#| exports\nx = 1", None),
+        ("#| export\nx = 1", "Supporting code"),
+        ("#| export\nimport math", "Imports"),
+        ('#| code-fold: true\n#| code-summary: "Solution"\nx = 1', "Solution"),
+        ("%time x = 1", None),
+    ],
+)
+def test_what_is_folded(source, summary):
+    options, code = pages.split_directives(page_of(code_cell(source))[-1]["source"])
+    assert code == source.splitlines()[-1]
+    assert options.get("code-summary") == summary
+    assert options.get("code-fold", False) == bool(summary)
+
+
+def test_a_run_of_imports_is_one_fold():
+    sources = ["#| export\nimport a", "import b", "x = 1", "import c"]
+    cells = page_of(*map(code_cell, sources))[2:]
+    codes = [pages.split_directives(cell["source"])[1] for cell in cells]
+    assert codes == ["import a\n\nimport b", "x = 1", "import c"]
+
+
+def test_a_widget_gives_way_to_its_slider():
+    sliders = {"explore_map": '<img src="frames/0.webp">'}
+    cell = page_of(code_cell("widgets.explore_map()"), name="appendix/x.ipynb", sliders=sliders)[-1]
+    assert cell["outputs"][0]["data"] == {"text/html": '<img src="../frames/0.webp">'}
+    assert pages.widget_called(code_cell("explorer = widgets.explore_map()")) is None
+
+
+def test_a_link_may_name_a_heading_as_jupyter_does():
+    text = "[a](01_measure.ipynb#The-density,-again) [b](#Why?) [c](https://example.org/#Keep)"
+    assert pages.with_site_anchors(text) == (
+        "[a](01_measure.ipynb#the-density-again) [b](#why) [c](https://example.org/#Keep)"
+    )
+
+
+def test_every_widget_has_stops_and_an_unknown_one_is_named(tmp_path):
+    assert sorted(frames.STOPS) == sorted(widgets.__all__)
+    with pytest.raises(SiteError, match="Add explore_more to STOPS"):
+        frames.sliders(["explore_more"], tmp_path)
+
+
+def faults_of(folder, body, name="page.html", sidebar="page.html"):
+    menu = f'<nav id="quarto-sidebar"><a href="{sidebar}"></a></nav>'
+    (folder / name).write_text(f'{menu}<main id="top">{body}</main>')
+    return checks.faults(folder)
+
+
+def test_a_sound_page_has_no_faults(tmp_path):
+    body = """<a href="page.html#top"></a><a href="https://example.org"></a><img src="data:,">
+        <code>#| export</code><pre>$ mpnb estimate</pre>"""
+    assert faults_of(tmp_path, body) == []
+
+
+@pytest.mark.parametrize(
+    ("body", "fault"),
+    [
+        ('<a href="gone.html"></a>', "a broken link"),
+        ('<img src="gone.png">', "a broken link"),
+        ('<a href="#gone"></a>', "a broken anchor"),
+        ('<a href="page.html#gone"></a>', "a broken anchor"),
+        ('<script src="https://example.org/x.js"></script>', "a request to another host"),
+        ("<pre>x = 1\n#| export</pre>", "a directive"),
+        ('<div class="cell-output-stderr">oh</div>', "a warning or an error"),
+        ('<div class="cell-output">x.py:1: UserWarning: oh</div>', "a warning or an error"),
+        (
+            '<div class="cell-output">Traceback (most recent call last)</div>',
+            "a warning or an error",
+        ),
+        ('<div class="cell-output">VBox(children=())</div>', "a widget as text"),
+        ('<div class="cell-output">&lt;Axes: &gt;</div>', "a figure as text"),
+        ("<p>where $x is</p>", "a stray dollar sign"),
+    ],
+)
+def test_each_kind_of_fault_is_found(tmp_path, body, fault):
+    (found,) = faults_of(tmp_path, body)
+    assert found.startswith(f"page.html: {fault}")
+
+
+def test_a_chapter_needs_a_place_in_the_sidebar_and_a_slider(tmp_path):
+    first, second = faults_of(tmp_path, "", name="00_map.html", sidebar="https://example.org")
+    assert "missing from the sidebar" in first and "widgets.explore_" in second
+
+
+def test_without_npm_the_message_says_what_to_do(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(SiteError, match=r"Install Node\.js and npm"):
+        katex.install(tmp_path / "katex", tmp_path / "katex.tgz")
+
+
+def test_refreshing_keeps_warnings_and_stills_and_drops_progress_bars():
+    outputs = [
+        {"name": "stdout", "text": "a"},
+        {"name": "stderr", "text": " 50%|#####     | 1/2"},
+        {"data": {refresh.LIVE_WIDGET: {}, "text/plain": "0%"}},
+        {"name": "stdout", "text": "b"},
+        still := {"data": {refresh.LIVE_WIDGET: {}, "image/png": ""}},
+        warning := {"name": "stderr", "text": "RuntimeWarning: overflow"},
+    ]
+    kept = refresh.joined(filter(refresh.worth_storing, outputs))
+    assert kept == [{"name": "stdout", "text": "ab"}, still, warning]

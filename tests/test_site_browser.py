@@ -1,0 +1,137 @@
+"""The built site in Chromium: maths, layout, search and the sliders."""
+
+import functools
+import threading
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from chromium import find_chromium, page_within, program
+from playwright.sync_api import expect
+
+from tools.refresh import notebooks
+from tools.site import NBS, build, katex, pages
+
+pytestmark = pytest.mark.browser
+
+PAGES = [path.relative_to(NBS).with_suffix(".html") for path in notebooks()]
+CHAPTERS = [path for path in PAGES if pages.chapter_number(path) is not None]
+WIDTHS = {"desktop": 1400, "phone": 375}
+
+# The theme clips what sticks out of the text's column, so the page's own width would never tell.
+STICKING_OUT = """() => {
+  const main = document.querySelector("main"), edge = main.getBoundingClientRect().right + 2;
+  const boxed = (e) => (e = e.parentElement) !== main
+    && (getComputedStyle(e).overflowX !== "visible" || boxed(e));
+  main.querySelectorAll("details").forEach((fold) => (fold.open = true));
+  const wide = [...main.querySelectorAll(":not(.anchorjs-link)")]
+    .filter((e) => e.getBoundingClientRect().right > edge && !boxed(e));
+  const scrolling = [document.documentElement, ...main.querySelectorAll(".api-signature pre")]
+    .filter((e) => e.scrollWidth > e.clientWidth);
+  return [...wide, ...scrolling].map((e) => e.textContent.slice(0, 80));
+}"""
+# KaTeX marks a formula that it cannot parse with a class, and an unknown command with a colour.
+BAD_MATHS = ".katex-error, .math:not(:has(.katex)), .katex-html [style*='#cc0000']"
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    """The site's folder and its faults."""
+    find_chromium()
+    if not katex.CACHE.is_file():
+        program("npm")
+    folder = tmp_path_factory.mktemp("site")
+    return folder / "site", build.build(folder / "project", folder / "site", quick=True)
+
+
+@pytest.fixture(scope="module")
+def homes(built):
+    """The site's address when it is served, and when it is opened from disk."""
+    handler = functools.partial(SimpleHTTPRequestHandler, directory=built[0])
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield {"served": f"http://127.0.0.1:{server.server_port}/", "disk": f"{built[0].as_uri()}/"}
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser(homes):
+    with page_within(*homes.values()) as (page, troubles):
+        page.on("pageerror", lambda error: troubles.append(str(error)))
+        page.on("response", lambda reply: reply.status < 400 or troubles.append(reply.url))
+        yield page, troubles
+
+
+@pytest.fixture
+def visit(browser, homes):
+    """Open a page. A script's error, a missing file or a call to another host fails the test."""
+    page, troubles = browser
+    troubles.clear()
+
+    def visit(path, screen="desktop", home="served"):
+        page.set_viewport_size({"width": WIDTHS[screen], "height": 900})
+        page.goto(homes[home] + str(path).replace("\\", "/"))
+        page.evaluate("document.fonts.ready")
+        return page
+
+    yield visit
+    assert troubles == []
+
+
+def test_the_build_finds_no_fault(built):
+    assert built[1] == []
+
+
+@pytest.mark.parametrize("path", PAGES, ids=str)
+def test_maths_is_typeset_and_nothing_sticks_out(visit, path):
+    page = visit(path)
+    assert page.locator(BAD_MATHS).all_text_contents() == []
+    for width in WIDTHS.values():
+        page.set_viewport_size({"width": width, "height": 900})
+        assert page.evaluate(STICKING_OUT) == [], f"at a width of {width}"
+
+
+def test_the_checks_above_can_fail(visit):
+    page = visit(CHAPTERS[0], "phone")
+    added = r"""<p class="math">\(\nonsense\)</p><p class="math">\(x^{\)</p>
+        <p style="width: 500px">wide</p>"""
+    page.locator("main").evaluate("(e, html) => e.insertAdjacentHTML('beforeend', html)", added)
+    page.evaluate("smalldocsMath()")
+    assert page.locator(BAD_MATHS).count() == 2
+    assert "wide" in page.evaluate(STICKING_OUT)
+
+
+@pytest.mark.parametrize("home", ["served", "disk"])
+def test_search_leads_to_the_page(visit, home):
+    page = visit("appendix/checks.html", home=home)
+    page.locator(".smalldocs-search input:visible").fill("Sklar")
+    page.locator(".search-result[href*='03_copula']").first.click()
+    expect(page.locator("main")).to_contain_text("Sklar")
+
+
+def test_a_phone_reaches_the_chapters_by_the_menu(visit):
+    page = visit("index.html", "phone")
+    page.locator(".quarto-btn-toggle").click()
+    page.locator(f"#quarto-sidebar a[href='{CHAPTERS[1]}']").click()
+    expect(page.locator("h1")).to_contain_text("1 · ")
+
+
+@pytest.mark.parametrize("path", CHAPTERS, ids=str)
+def test_a_slider_answers_the_keyboard(visit, path):
+    page = visit(path)
+    control = page.locator(".frames label :is(input, select)").first
+    shown = []
+    for key in ["Home", "End"]:
+        control.press(key)
+        picture = page.locator(".frames img").first
+        assert picture.evaluate("image => image.decode().then(() => image.naturalWidth)") == 840
+        shown.append((picture.screenshot(), page.locator(".frames figcaption").first.inner_text()))
+    assert shown[0][0] != shown[1][0] and shown[0][1] != shown[1][1]
+
+
+def test_source_shows_and_solutions_are_folded(visit):
+    page = visit(CHAPTERS[0])
+    expect(page.locator(".cell", has_text="class MPMap").locator("pre").first).to_be_visible()
+    solution = page.locator("details", has=page.get_by_text("Solution", exact=True)).first
+    expect(solution.locator("pre").first).to_be_hidden()
+    solution.locator("summary").click()
+    expect(solution.locator("pre").first).to_be_visible()
