@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['is_index', 'check_order', 'find_column', 'only_column']
+__all__ = ['is_index', 'check_dates', 'check_order', 'find_column', 'only_column']
 
 # %% ../nbs/appendix/columns.ipynb #2a3634cf
 import re
@@ -44,7 +44,17 @@ def is_index(values: Floats, name: str | None, position: int) -> bool:
     )  # rounded
     return strict and bool(whole or even or years)
 
-# %% ../nbs/appendix/columns.ipynb #f393572b
+# %% ../nbs/appendix/columns.ipynb #ee4f7de3
+_BACKWARDS = "the index runs backwards; if the newest row is first, reverse the series"
+
+
+def check_dates(stamps: Sequence[str], notes: list[str]) -> None:
+    """Add a note if the years, or dates that begin with the year, run backwards."""
+    keys = [key for stamp in stamps for key in re.findall(r"^\d{4}-\d\d\b.*|\b\d{4}\b", stamp)]
+    if keys and keys[-1] < keys[0]:
+        notes.append(_BACKWARDS)
+
+
 def check_order(index: Floats, notes: list[str]) -> None:
     """Add a note if an index runs backwards, or is regular but for some jumps."""
     if len(index) < 3:
@@ -54,7 +64,7 @@ def check_order(index: Floats, notes: list[str]) -> None:
     odd = np.flatnonzero(np.abs(steps - step) > 0.25 * abs(step))
     dates = np.all((index > 100_000) & (index < 30_000_000))  # 201112 and 20111224 jump by nature
     if step < 0:
-        notes.append("the index runs backwards; if the newest row is first, reverse the series")
+        notes.append(_BACKWARDS)
     elif step > 0 and 0 < 2 * len(odd) < len(steps) and not dates:
         before, after = index[odd[0] : odd[0] + 2]
         notes.append(

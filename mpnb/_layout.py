@@ -126,7 +126,8 @@ def _as_header(cells: list[str], typical: Typical, separator: str, short: bool) 
     names = typical.numbers(cells)
     if (separator == " " and len(cells) != width) or "number" in map(kind, names):
         return None
-    if not any(names) or not all(names[1:]) or all(re.fullmatch("[-=_]*", x) for x in cells):
+    named = any(names) or not cells[0]  # the only column of numbers may be an unnamed index
+    if not named or not all(names[1:]) or all(re.fullmatch("[-=_]*", x) for x in cells):
         return None
     return cells
 

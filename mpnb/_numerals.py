@@ -90,7 +90,7 @@ class Notation:
 
     def read(self, cell: str) -> float:
         """The finite number in a cell, or NaN for a missing one."""
-        if not self.doubtful.strip(_OTHER[self.mark]) and _PLAIN[self.mark].fullmatch(cell):
+        if self.mark not in self.doubtful and _PLAIN[self.mark].fullmatch(cell):
             value = float(cell.replace(",", "."))
         else:
             value = self._read_carefully(tidy(cell))

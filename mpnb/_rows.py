@@ -8,8 +8,9 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['read_table']
 
-# %% ../nbs/appendix/rows.ipynb #2d9506ff
+# %% ../nbs/appendix/rows.ipynb #a683037c
 import array
+import contextlib
 import itertools
 import math
 import re
@@ -19,10 +20,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ._checks import Floats
-from ._columns import check_order, find_column, is_index, only_column
+from ._columns import check_dates, check_order, find_column, is_index, only_column
 from ._layout import Layout, cell_at, find_layout, head_rows, lone_row
 from ._numerals import NUMERIC, Notation, is_whole, kind, notation, spelt, tidy
-from ._separators import Row, find_separator, head_lines, split_rows
+from ._separators import NO_SEPARATOR, Row, find_separator, head_lines, lines_of, split_rows
 
 # %% ../nbs/appendix/rows.ipynb #a0433702
 _TOTAL = re.compile(
@@ -195,7 +196,7 @@ def _read_rows(rows: Iterable[Row], plan: _Plan, notes: list[str]) -> Floats:
         if position is not None:
             index.append(position)
     if not values:
-        raise ValueError(foot[0])
+        raise ValueError(foot[0] if foot else "it has a header but no values")
     if foot:
         notes.append(
             f"from line {foot_line} on, the file was taken as notes or totals and left out"
@@ -208,6 +209,19 @@ def _read_rows(rows: Iterable[Row], plan: _Plan, notes: list[str]) -> Floats:
         )
     check_order(np.array(index), notes)
     return np.array(values)
+
+# %% ../nbs/appendix/rows.ipynb #c37093f2
+def _read_bare(text: str, plan: _Plan) -> Floats | None:
+    """The values, if the table is one column of plain numbers and nothing else."""
+    points = plan.notation.mark == "." and "." not in plan.notation.doubtful
+    if plan.layout.separator != NO_SEPARATOR or not points:
+        return None
+    body = text.split("\n", plan.layout.body[0][0] - 1)[-1].rstrip("\n")
+    if re.fullmatch(r"[-+.0-9eE\n]*", body):
+        with contextlib.suppress(ValueError):
+            values: Floats = np.fromiter(map(float, lines_of(body)), float)
+            return values if np.isfinite(values).all() else None
+    return None
 
 # %% ../nbs/appendix/rows.ipynb #fd928f76
 def _without_total(values: Floats, notes: list[str]) -> Floats:
@@ -239,5 +253,11 @@ def read_table(
     layout = find_layout(head, rows, separator, column, notes)
     plan = _plan(layout, column, decimal)
     body = itertools.dropwhile(lambda row: row[0] < layout.body[0][0], split_rows(text, separator))
-    values = _read_rows(body, plan, notes)
+    if (values := _read_bare(text, plan)) is None:
+        values = _read_rows(body, plan, notes)
+    if plan.anchored and not plan.index_mark:
+        dates = [
+            cell_at(cells, plan.first) for _, cells in layout.body if layout.typical.matches(cells)
+        ]
+        check_dates(dates, notes)
     return values if plan.anchored else _without_total(values, notes)

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['MAX_LINE', 'NO_SEPARATOR', 'Row', 'head_lines', 'is_comment', 'find_separator', 'split_rows']
+__all__ = ['MAX_LINE', 'NO_SEPARATOR', 'Row', 'lines_of', 'head_lines', 'is_comment', 'find_separator', 'split_rows']
 
 # %% ../nbs/appendix/separators.ipynb #f3de2d73
 import csv
@@ -17,12 +17,13 @@ from typing import TypeAlias
 
 from ._numerals import NUMERIC, kind, spelt, tidy
 
-# %% ../nbs/appendix/separators.ipynb #0de519d3
+# %% ../nbs/appendix/separators.ipynb #1ce0bb97
 MAX_LINE = 32 * 2**20
-_HEAD_LINES, _HEAD_CHARACTERS = 1000, 2**20
+_HEAD_LINES, _HEAD_CHARACTERS, _LONGEST_HEAD = 1000, 2**20, 50_000
 
 
-def _lines(text: str) -> Iterator[str]:
+def lines_of(text: str) -> Iterator[str]:
+    """The lines of a text, split off a block at a time."""
     start = 0
     while start < len(text):
         end = text.find("\n", start + 2**16)
@@ -34,7 +35,7 @@ def _lines(text: str) -> Iterator[str]:
 def head_lines(text: str) -> list[str]:
     """The lines on which the layout is decided."""
     head, count, size = [], 0, 0
-    for line in _lines(text):
+    for line in itertools.islice(lines_of(text), _LONGEST_HEAD):
         head.append(line)
         if len(line) > MAX_LINE:
             raise ValueError(
@@ -45,6 +46,8 @@ def head_lines(text: str) -> list[str]:
             count, size = count + 1, size + len(line)
             if count == _HEAD_LINES or (size > _HEAD_CHARACTERS and count > 3):
                 break
+    if count == 0 and len(head) == _LONGEST_HEAD:
+        raise ValueError(f"it has no number in its first {_LONGEST_HEAD:,} lines: remove them")
     return head
 
 
@@ -175,7 +178,7 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
     """The line number and the cells of each row, comments left out."""
 
     def prepared() -> Iterator[str]:
-        for line in _lines(text):
+        for line in lines_of(text):
             if "#" in line and is_comment(line):
                 yield "#\n"
             elif separator == " ":

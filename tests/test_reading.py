@@ -259,6 +259,8 @@ def test_ambiguity_is_refused_with_a_way_out_that_works(text, message, way_out, 
         ("\ufeff \n\n", "it is empty"),
         ("t,x\n", "no column of numbers"),
         ("t,x\n1,NA\n2,NA\n3,NA", "every value in the column is missing"),
+        (",x\n1,\n2,\n3,", "every value in the column is missing"),
+        (';0\n""', "a header but no values"),
         ("t,x\n1,low\n2,high\n3,low", "no column looks like data"),
         ("x\n0.5\noops\n0.25", "line 3: 'oops' is not"),
         ("<0.01\n0.5\n0.25", "line 1: '<0.01' is not"),
@@ -267,6 +269,7 @@ def test_ambiguity_is_refused_with_a_way_out_that_works(text, message, way_out, 
         ("t,x\n1,0.5\n2,0.25\n3,oops", "line 4: 'oops' is not"),
         ("2011-12-24,oops\n2011-12-25,0.5\n2011-12-26,0.7", "line 1: 'oops' is not"),
         ("x\n0.5\n#DIV/0!\n0.25", "line 3: '#DIV/0!' is not"),
+        ("x\n0.5\n0.2-5\n0.25", "line 3: '0.2-5' is not"),
         ("x\n0.5\n1_0\n0.25", "line 3: '1_0' is not"),
         ("x\n0.5\nInf\n0.25", "line 3: 'Inf' is not a plain, finite"),
         ("x\n0.5\n1e999\n0.25", "line 3: '1e999' is too large"),
@@ -303,6 +306,8 @@ def test_refusals(contents, message):
         ("about 0.5\n" + lines("{x}"), "line 1, 'about 0.5', was read as a name"),
         ("t,2011\n" + lines("{t},{x}"), "line 1, 't 2011', was read as the header"),
         (pd.Series(X, np.r_[:9, 11:42]).to_csv(), "the index jumps from 8 to 11"),
+        (pd.Series(X, DATES[::-1]).to_csv(), "the index runs backwards"),
+        (pd.Series(X, DATES[::-1]).to_csv(date_format="%d/%m/%Y"), "the index runs backwards"),
         (pd.Series(X, np.arange(40)[::-1]).to_csv(), "the index runs backwards"),
     ],
     ids=lambda value: value[-25:],
@@ -442,5 +447,7 @@ def test_limits(tmp_path):
             read(contents)
     with pytest.raises(ValueError, match="limit of 32 MiB"):
         read(b"0.5 " * (2**23 + 1))
+    with pytest.raises(ValueError, match="no number in its first 50,000 lines"):
+        read(b"NA\n" * 50_000 + b"0.5")
     with pytest.raises(ValueError, match="over 20,000 columns"):
         read((b"0.5 " * 20_001 + b"\n") * 2)
