@@ -74,7 +74,7 @@ def _fault(T: MPMap, orbit: Floats, last: float) -> str | None:
     if last == 0:
         return "lands on the fixed point 0 and sticks there"
     if last < 0.5 and T(last) == last:
-        return f"stalls at {last:.3g}, so near 0 that its steps are lost in rounding"
+        return f"stalls at {last:.3g}, where its steps are lost in rounding"
     if np.searchsorted(orbit, last, side="right") - np.searchsorted(orbit, last) > 1:
         period = 1 + np.argmax(T.orbit(last, len(orbit))[1:] == last)
         return f"falls into a cycle of period {period:,}"
