@@ -30,7 +30,7 @@ STICKING_OUT = """() => {
   return [...wide, ...scrolling].map((e) => e.textContent.slice(0, 80));
 }"""
 # KaTeX marks a formula that it cannot parse with a class, and an unknown command with a colour.
-BAD_MATHS = ".katex-error, .math:not(:has(.katex)), .katex-html [style*='#cc0000']"
+BAD_MATHS = ".katex-error, .math:not(:has(.katex)), .katex-html [style*='rgb(204, 0, 0)']"
 
 
 @pytest.fixture(scope="module")
@@ -131,7 +131,9 @@ def test_a_slider_answers_the_keyboard(visit, path):
 def test_source_shows_and_solutions_are_folded(visit):
     page = visit(CHAPTERS[0])
     expect(page.locator(".cell", has_text="class MPMap").locator("pre").first).to_be_visible()
-    solution = page.locator("details", has=page.get_by_text("Solution", exact=True)).first
-    expect(solution.locator("pre").first).to_be_hidden()
+    solutions = page.locator(".cell:has(summary:text-is('Solution'))")
+    solution = solutions.filter(has=page.locator(".cell-output")).first
+    expect(solution.locator("pre:visible")).to_have_count(0)
     solution.locator("summary").click()
-    expect(solution.locator("pre").first).to_be_visible()
+    expect(solution.locator(".sourceCode").first).to_be_visible()
+    expect(solution.locator(".cell-output").first).to_be_visible()

@@ -125,7 +125,7 @@ def sections(doc: str) -> Iterator[str]:
 
 def described(entry: Entry) -> Iterator[str]:
     """The heading, signature and docstring of one name."""
-    yield f"{'####' if entry.owner else '###'} `{entry.name}` {{#{entry.anchor}}}"
+    yield f"{'####' if entry.owner else '###'} {prose(entry.name)} {{#{entry.anchor}}}"
     yield code(signature(entry), "python", "signature")
     yield from sections(entry.doc)
     if entry.owner and ">>> " not in entry.doc:
