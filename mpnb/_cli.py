@@ -176,6 +176,7 @@ def _run(argv: Sequence[str] | None) -> int:
         return int(stop.code or 0)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("default", UserWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # libraries' talk among themselves
         try:
             args.run(args, caught)
         finally:

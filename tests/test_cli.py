@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import sys
+import warnings
 from importlib.metadata import version
 
 import numpy as np
@@ -177,6 +178,15 @@ def test_unforeseen_failures(run, monkeypatch, error, message):
     monkeypatch.setattr(_cli, "estimate", fail)
     status, _, err = run("estimate orbit.csv")
     assert status == 1 and message in err
+
+
+def test_other_libraries_deprecations_are_not_shown(run, monkeypatch):
+    class Outdated(UserWarning, DeprecationWarning):
+        """As pyparsing's warning to Matplotlib 3.8."""
+
+    monkeypatch.setattr(_cli, "_save_plot", lambda *args: warnings.warn(Outdated(), stacklevel=1))
+    status, _, err = run("estimate orbit.csv --plot fit.png")
+    assert (status, err) == (0, "")
 
 
 def test_a_console_that_cannot_print_unicode(run, monkeypatch):
