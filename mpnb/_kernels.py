@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Function', 'kernel', 'inline_kernel', 'in_blocks', 'elementwise']
+__all__ = ['Function', 'kernel', 'inline_kernel', 'in_blocks', 'elementwise', 'aligned_zeros']
 
 # %% ../nbs/appendix/kernels.ipynb #238071df
 import contextlib
@@ -112,3 +112,9 @@ def elementwise(fill: Callable[..., None], x: Floats, *args: object, cost: float
     out = np.empty(flat.size)
     in_blocks(lambda block: fill(*args, flat[block], out[block]), flat.size, cost)
     return shaped(out, x.shape)
+
+# %% ../nbs/appendix/kernels.ipynb #10242fea
+def aligned_zeros(size: int) -> Floats:
+    """Zeros whose address is a multiple of 64 bytes."""
+    memory = np.zeros(size + 8)
+    return memory[-memory.ctypes.data % 64 // 8 :][:size]

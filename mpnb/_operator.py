@@ -16,7 +16,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ._checks import Floats, Integers, read_only
-from ._kernels import kernel
+from ._kernels import aligned_zeros, kernel
 from ._mesh import KNOTS, Mesh, build_mesh, interpolation, panel_edges, weights_between
 from ._tables import evaluate
 
@@ -105,9 +105,7 @@ def _tiled(strides: list[int], matrices: list[list[Strip]]) -> Operator:
                 corners.append((row + first, panel * KNOTS))
                 tiles.append(entries[first : first + TILE].T)
         starts.append(len(tiles))
-    # Vector loads are quickest from addresses that are multiples of 64 bytes.
-    store = np.zeros(len(tiles) * KNOTS * TILE + 8)
-    store = store[-store.ctypes.data % 64 // 8 :][: store.size - 8]
+    store = aligned_zeros(len(tiles) * KNOTS * TILE)
     for slot, tile in zip(store.reshape(-1, KNOTS, TILE), tiles, strict=True):
         slot[:, : tile.shape[1]] = tile
     indices = (read_only(np.array(each, np.int64)) for each in (strides, starts, corners))

@@ -53,8 +53,9 @@ def share_slope_table(s: float) -> Table:
 @inline_kernel
 def right_part(share: Table, slope: Table, anchor: float, at_anchor: float, width: float) -> float:
     """The increase of D between `anchor` and `anchor + width`. The width may be negative."""
-    if abs(width) * share.power < 1e-5 * anchor:
-        return abs(width) * lookup(slope, anchor + width / 2)
+    if abs(width) * share.power < 1e-3 * anchor:
+        middle, reach = anchor + width / 2, width / math.sqrt(12)
+        return abs(width) * (lookup(slope, middle - reach) + lookup(slope, middle + reach)) / 2
     return abs(lookup(share, max(anchor + width, 0.0)) - at_anchor)
 
 # %% ../nbs/appendix/quantiles.ipynb #13ce797a

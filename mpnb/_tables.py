@@ -19,7 +19,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ._checks import Floats, floats, read_only
-from ._kernels import elementwise, inline_kernel, kernel
+from ._kernels import aligned_zeros, elementwise, inline_kernel, kernel
 
 # %% ../nbs/appendix/tables.ipynb #9247a867
 _ONE = 1023 << 52  # the bits of 1.0
@@ -146,10 +146,7 @@ def tabulate(
     octaves = min(20, 900 / steepness)  # stop short of underflow
     slow = Table(read_only(np.empty((0, 8))), far, 52 - digits, float(power), rounding, scale)
     panels = range(-1, -int(octaves * 2**digits), -1)
-    memory = np.zeros(8 * (len(panels) + 2))
-    near = memory[-memory.ctypes.data % 64 // 8 :][: memory.size - 8].reshape(
-        -1, 8
-    )  # a row, a cache line
+    near = aligned_zeros(8 * (1 + len(panels))).reshape(-1, 8)
     near[0, 0] = ratio(slow, np.zeros(1))[0] if at_one is None else at_one
     near[1:] = _fit(lambda x: evaluate(slow, x), panels, slow.shift, 8)
     return slow._replace(near=read_only(near))

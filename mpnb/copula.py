@@ -229,14 +229,30 @@ class _SingularCopula:
     """A copula with no density, whose parameters are fixed when it is made."""
 
     def pdf(self, u: ArrayLike, args: Sequence[object] = ()) -> NoReturn:
-        """Raise an error, for the copula is singular and has no density."""
+        """Raise an error, for the copula is singular and has no density.
+
+        Examples
+        --------
+        >>> from mpnb import MPCopula
+        >>> MPCopula(0.5).pdf([0.3, 0.4])  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        ValueError: MPCopula is singular: ...
+        """
         raise ValueError(
             f"{type(self).__name__} is singular: its mass lies on curves, so it has no density. "
             "Use cdf for probabilities, and rvs for samples"
         )
 
     def logpdf(self, u: ArrayLike, args: Sequence[object] = ()) -> NoReturn:
-        """Raise an error, as `pdf` does."""
+        """Raise an error, as `pdf` does.
+
+        Examples
+        --------
+        >>> from mpnb import MPCopula
+        >>> MPCopula(0.5).logpdf([0.3, 0.4])  # doctest: +ELLIPSIS
+        Traceback (most recent call last):
+        ValueError: MPCopula is singular: ...
+        """
         self.pdf(u, args)
 
     def _no_args(self, args: Sequence[object] | None) -> None:

@@ -47,9 +47,9 @@ def test_against_high_precision(s, lag):
     tiny = mp.mpf(10) ** (-5 / (1 - s))  # at s = 0.99, far below the smallest double
     for x, y in [(0.7, 0.2), (0.9, tiny), (tiny, tiny), (0.8, 1e-14), (high, high), (0.3, high)]:
         u, v, joint = exact.cdf(x), exact.cdf(y), exact.joint(lag, x, y)
-        assert abs(C.cdf([float(u), float(v)]) - joint) < min(1e-14, 1e-9 * joint), (x, y)
+        assert abs(C.cdf([float(u), float(v)]) - joint) < min(1e-14, 1e-11 * joint), (x, y)
         upper = 1 - u - v + joint
-        assert abs(turned.cdf([float(1 - u), float(1 - v)]) - upper) < min(1e-14, 1e-9 * upper)
+        assert abs(turned.cdf([float(1 - u), float(1 - v)]) - upper) < min(1e-14, 1e-11 * upper)
     for x in [tiny, 0.05, 0.52, 0.93]:
         u, v = exact.cdf(x), exact.cdf(exact.forward(lag, x))
         assert abs(C.support(float(u)) / v - 1) < 1e-11

@@ -66,13 +66,11 @@ def test_methods_agree_where_they_meet(s, lag, decreasing, unbounded):
 def test_small_values_keep_their_digits(s, decreasing, unbounded):
     at = pairs(TINY, TINY)
     summed = MPCopula(s, 12, decreasing=decreasing).cdf(at)
-    # Turned round, the sum over branches takes a difference at v = 1e-5, and loses five digits.
-    allowed = np.where(decreasing & (at[:, 1] == 1e-5), 1e-9, 1e-11) * summed
     for pushed in (
         _transfer.pair_cdf(s, 12, decreasing, *at.T),
         _transfer.pair_grid(s, 12, decreasing, TINY, TINY).ravel(),
     ):
-        assert (abs(pushed - summed) <= allowed).all()
+        assert (abs(pushed - summed) <= 1e-11 * summed).all()
 
 
 @pytest.mark.parametrize(
