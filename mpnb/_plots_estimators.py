@@ -128,15 +128,15 @@ def recovered_orbit(
     data = _with_gaps(fit._series, fit._series.values)
     orbit = _with_gaps(fit._series, fit._scale[0] + fit._scale[1] * fit._orbit)
     times = np.arange(data.size)[window]
-    ax = axes(ax, "$t$", "value")
+    chart: Axes = axes(ax, "$t$", "value")
     if truth is not None:
         true = vector("truth", truth)
         if true.size < data.size:
             raise ValueError(f"truth must have the series' {data.size} values, got {true.size}")
-        ax.plot(times, true[times], color=BLUE, linewidth=3.5, alpha=0.35, label="true orbit")
-    ax.plot(times, data[window], ".", color=GREY, markersize=4, label="data")
-    ax.plot(times, orbit[window], color=VERMILION, linewidth=1, label="fitted orbit")
-    ax.legend(
+        chart.plot(times, true[times], color=BLUE, linewidth=3.5, alpha=0.35, label="true orbit")
+    chart.plot(times, data[window], ".", color=GREY, markersize=4, label="data")
+    chart.plot(times, orbit[window], color=VERMILION, linewidth=1, label="fitted orbit")
+    chart.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
         ncols=3,
@@ -146,4 +146,4 @@ def recovered_orbit(
         columnspacing=1,
         handlelength=1.2,
     )
-    return ax
+    return chart

@@ -40,7 +40,7 @@ def level_spacing(values: Floats) -> float:
 
 def allowance(values: Floats) -> Floats:
     """How far rounding may have moved each value, for values in [0, 1]. It is 0 if none shows."""
-    unit = np.full(values.size, _last_place(values))
+    unit: Floats = np.full(values.size, _last_place(values))
     decade = 10.0 ** np.floor(np.log10(np.clip(values, FLOOR, 0.5)))
     unit = np.maximum(unit, decade * _last_place(values / decade))
     for kind in (np.float32, np.float16):

@@ -181,7 +181,8 @@ def _normal_equations(
 def _block(products: Floats, free: list[int]) -> Floats:
     """The rows and columns of the free unknowns, nudged so that they are never quite singular."""
     matrix = products[np.ix_(free, free)]
-    return matrix + np.diag(1e-12 * np.abs(matrix).max() + np.full(len(free), 1e-100))
+    nudged: Floats = matrix + np.diag(1e-12 * np.abs(matrix).max() + np.full(len(free), 1e-100))
+    return nudged
 
 
 def _newton_step(series: Series, at: Shadow, free: list[int]) -> tuple[Floats, Floats, float]:
@@ -223,7 +224,8 @@ def covariance(series: Series, at: Shadow, free: list[int]) -> Floats:
     inside = np.full(at.ends.size, 0.5)  # an end point on its bound is still unknown
     products = _normal_equations(*at.orbit[:3], at.residuals, series.linked, inside)[0]
     units = np.array([at.theta[2], 1, 1])[free]
-    return np.linalg.inv(_block(products, free)) / np.outer(units, units)
+    spread: Floats = np.linalg.inv(_block(products, free)) / np.outer(units, units)
+    return spread
 
 # %% ../nbs/appendix/shadowing.ipynb #64d5b157
 def profile(
@@ -279,11 +281,19 @@ def most_likely(series: Series, at: Shadow, free: list[int]) -> tuple[Floats, fl
         reading = read_itinerary((y - offset) / scale, series.linked, s, np.exp(trial[3]) / scale)
         return reading.log_likelihood - y.size * math.log(scale)
 
-    moves = np.array([m for m in itertools.product((-1, 0, 1), repeat=k) if np.abs(m).sum() <= 2])
+    unit = np.eye(k)
+    rays = [*unit, *(a + b for a, b in itertools.combinations(unit, 2))]
+    moves = np.array([np.zeros(k), *rays, *np.negative(rays)])
     squares = -0.5 * (moves[:, :, None] * moves[:, None, :]).reshape(len(moves), -1)
     design = np.column_stack([np.ones(len(moves)), moves, squares])
+    values = np.empty(len(moves))
+
+    def evaluate(block: slice) -> None:
+        values[block] = [log_likelihood(move) for move in moves[block]]
+
     for _ in range(8):
-        terms = np.linalg.lstsq(design, [log_likelihood(move) for move in moves], rcond=None)[0]
+        in_blocks(evaluate, len(moves), cost=500 * y.size)
+        terms = np.linalg.lstsq(design, values, rcond=None)[0]
         curvatures, directions = np.linalg.eigh(terms[k + 1 :].reshape(k, k))
         spread = directions / np.maximum(curvatures, 0.05) @ directions.T
         move = spread @ terms[1 : k + 1]

@@ -273,8 +273,8 @@ def _solve_steps(x: Floats, rise: Floats, rounding: Floats) -> tuple[float, floa
 # %% ../nbs/06_estimation.ipynb #5ea4d77d
 def _fit_exact(series: Series, decreasing: bool = False) -> Fit:
     state = series.upright(decreasing).values
-    x, after = series.upright(decreasing).steps()
-    rise = np.where(after < x, 1 - x + after, after - x) if abs(state).max() <= 1 else x
+    x, after = series.with_values(np.clip(state, 0, 1)).steps()
+    rise = np.where(after < x, 1 - x + after, after - x)
     telling = (x > 1e-100) & (x < 1) & (rise > 1e-200)
     s, stderr = math.nan, None
     if state.min() < 0 or state.max() > 1:

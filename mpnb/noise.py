@@ -53,17 +53,19 @@ def _nearest_orbit(series: Series, theta: Floats, free: list[int]) -> _Nearest:
     y, dof = series.values, int(np.count_nonzero(series.linked)) - len(free)
     ends = (y[series.bounds[1:] - 1] - theta[1]) / theta[2]
     reading = read_itinerary((y - theta[1]) / theta[2], series.linked, theta[0], _READING_NOISE)
+    log_likelihood = -math.inf
     for _ in range(8):
-        right = reading.right
+        right, before = reading.right, log_likelihood
         ends = np.clip(ends, reading.ends - 0.5 / CELLS, reading.ends + 0.5 / CELLS)
         best = descend(series, right, shadow(series, right, theta, ends), free)
         moved, theta, ends = np.abs(best.theta - theta).max(), best.theta, best.ends
         noise = max(math.sqrt(best.squares / dof), 1e-17)
         s, assumed = min(max(theta[0], 0), 1.5), max(noise / theta[2], _READING_NOISE)
         reading = read_itinerary((y - theta[1]) / theta[2], series.linked, s, assumed)
-        if moved < 0.005 or np.array_equal(reading.right, right):
+        log_likelihood = reading.log_likelihood - y.size * math.log(theta[2])
+        stalled = y.size > 5000 and log_likelihood < before + 0.01 * y.size  # rounds are dear
+        if moved < 0.005 or stalled or np.array_equal(reading.right, right):
             break
-    log_likelihood = reading.log_likelihood - y.size * math.log(theta[2])
     spacing = min(level_spacing(y), 0.1)
     return _Nearest(series, free, right, best, dof, noise, spacing, log_likelihood)
 
@@ -108,6 +110,15 @@ _DOUBTFUL = 0.1  # beyond this much noise, several itineraries are plausible
 _LOUDEST = 0.22  # and beyond this much, we give up
 
 
+def _require_a_burst(near: _Nearest, stderr: float) -> None:
+    """Refuse a series of known scale that stays near 0, if that leaves s vague."""
+    share = np.mean(near.best.orbit.x < 0.05)
+    if len(near.free) == 1 and not near.right.any() and stderr > 0.05:
+        raise stuck(f"no burst stands out from errors of {math.sqrt(_variance(near)):.2g}")
+    if len(near.free) == 1 and share > 0.98 and stderr > 0.1:
+        raise stuck(f"or hardly: it is below 0.05 for {share:.1%} of the time")
+
+
 def _objection(near: _Nearest, stderr: float) -> str | None:
     """Why the series is not this orbit plus independent noise, or None if it may well be."""
     scale = near.best.theta[2]
@@ -117,13 +128,14 @@ def _objection(near: _Nearest, stderr: float) -> str | None:
     excused = 0.01 + 3 * max(noise - _DOUBTFUL, 0) ** 2 + (near.spacing / near.noise) ** 2 / 8
     if noise > 1e-6 and (found := pattern(near.series, near.best, near.dof, excused)):
         return found
-    if stderr > 1 or np.sum((scale * near.best.orbit.x) ** 2) < 25 * _variance(near):
-        if len(near.free) > 1 or near.right.any():
-            return "no burst stands out from its noise"
-        raise stuck(f"nothing in it stands out from noise of {noise:.2g}")
-    if _variance(near) > 1e-12 and _evidence(near) < 0:
-        return "a simple random model describes it better than an orbit with noise"
-    return None
+    if near.spacing == 0.1 and level_spacing(near.series.values) > 1 / 8 and len(near.free) > 1:
+        return "it takes too few different values to fix a scale"
+    faint = stderr > 1 or np.sum((scale * near.best.orbit.x) ** 2) < 25 * _variance(near)
+    beaten = _variance(near) > 1e-12 and _evidence(near) < 0
+    _require_a_burst(near, math.inf if faint or (beaten and not near.right.any()) else stderr)
+    if faint:
+        return "no burst stands out from its noise"
+    return "a simple random model describes it better than an orbit with noise" if beaten else None
 
 # %% ../nbs/07_noise.ipynb #7e5ed1f8
 def _stderr(near: _Nearest) -> float:
@@ -168,16 +180,15 @@ def _as_rounded(fit: Fit, y: Floats, near: _Nearest) -> Fit | None:
     if not 0 < slack.max() <= 0.1 or near.best.squares > np.sum(slack**2):
         return None
     low, high = possible_s(state.values, slack, near.right, state.linked, near.best.theta[0])
-    if low <= 0 and high >= 1:
-        raise stuck("at this rounding, every s could have produced it")
     low, high = max(low, 0), min(high, 1)
     if low >= high:
         return None
-    theta = np.array([(low + high) / 2, 0, 1])
+    theta, stderr = np.array([(low + high) / 2, 0, 1]), (high - low) / math.sqrt(12)
+    _require_a_burst(near, stderr)
     return replace(
         fit,
         s=theta[0],
-        stderr=(high - low) / math.sqrt(12),
+        stderr=stderr,
         fits=True,
         reason="it is an orbit of the map whose values have been rounded",
         _orbit=shadow(state, near.right, theta, near.best.ends).orbit.x,

@@ -1,0 +1,169 @@
+import dataclasses
+import math
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from mpnb import Fit, MPMap, estimate, plots
+from mpnb._series import UninformativeError, prepare
+from mpnb.estimation import _fit_exact, _fit_iterative, _fit_least_squares, _fit_minmax
+
+PAPERS = [_fit_minmax, _fit_least_squares, _fit_iterative]
+X = MPMap(0.5).orbit(0.3, 200)
+HARD = MPMap(0.8).orbit(math.sqrt(74) % 1, 110)
+
+
+def made(**changes):
+    return Fit(**{"s": 0.5, "method": "noisy", "fits": True, "reason": "why", "n": 99} | changes)
+
+
+@pytest.mark.parametrize("branch", ["right", "left"])
+@pytest.mark.parametrize("method", [_fit_minmax, _fit_least_squares])
+def test_lines_follow_the_papers_formulas(method, branch):
+    x = X if branch == "right" else HARD
+    chosen = (np.diff(x) < 0) == (branch == "right")
+    u, v = x[:-1][chosen], x[1:][chosen]
+    keep = [u.argmin(), u.argmax()] if method is _fit_minmax else slice(None)
+    slope, intercept = np.polyfit(u[keep], v[keep], 1)
+    a = ((branch == "left") - intercept) / slope
+    fit = method(prepare(x))
+    assert fit.discontinuity == pytest.approx(a, rel=1e-12)
+    assert fit.s == pytest.approx(math.log(1 - a) / math.log(a) - 1, rel=1e-10)
+    assert branch in fit.reason and fit.fits
+
+
+@pytest.mark.parametrize("s", [0.1, 0.5, 0.8])
+def test_the_iterative_procedure_converges_to_the_truth(s):
+    assert _fit_iterative(prepare(MPMap(s).orbit(0.3, 30_000))).s == pytest.approx(s, abs=2e-3)
+
+
+@pytest.mark.parametrize("method", PAPERS)
+def test_the_papers_methods_say_that_they_have_no_standard_error(method):
+    fit = method(prepare(X))
+    assert fit.stderr is None and "no standard error" in str(fit)
+    with pytest.raises(ValueError, match="no standard error"):
+        fit.confidence_interval()
+
+
+@pytest.mark.parametrize("method", [*PAPERS, _fit_exact])
+class TestEveryMethod:
+    def test_decreasing_means_upside_down(self, method):
+        fit = method(prepare(1 - X), True)
+        assert fit.decreasing and fit.fits
+        assert fit.s == pytest.approx(method(prepare(X)).s, abs=1e-7)
+
+    def test_stretches_are_used_together_in_any_order(self, method):
+        fit = method(prepare([*X[100:], np.nan, *X[:101]]))
+        assert fit.fits and fit.s == pytest.approx(method(prepare(X)).s, abs=1e-7)
+
+    def test_a_laminar_series_gives_no_number(self, method):
+        with pytest.raises(UninformativeError, match="never leaves the neighbourhood of 0"):
+            method(prepare(MPMap(0.9).orbit(1e-9, 500)))
+
+    @pytest.mark.parametrize(
+        "x",
+        [
+            X**2,
+            0.9 * X,
+            X + np.random.default_rng(0).normal(0, 0.01, 200),
+            np.random.default_rng(0).random(50),
+            np.random.default_rng(0).uniform(-1, 1, 50) * 1.7e308,
+            np.arange(30),
+            -np.arange(30),
+            [0, 1] * 20,
+        ],
+    )
+    def test_other_series_do_not_fit(self, method, x):
+        fit = method(prepare(x))
+        assert not fit.fits and "no\n" in str(fit)
+
+
+@given(st.floats(0.001, 0.999), st.floats(1e-4, 0.9999), st.sampled_from([20, 200]))
+def test_exact_is_exact(s, x0, n):
+    fit = _fit_exact(prepare(MPMap(s).orbit(x0, n)))
+    low, high = fit.confidence_interval()
+    assert fit.fits and abs(fit.s - s) < 1e-12
+    assert low <= s <= high < low + 1e-11
+
+
+@pytest.mark.parametrize("form", [".15g", ".15f"])
+def test_exact_accepts_fifteen_digits(form):
+    x = [float(format(value, form)) for value in MPMap(0.9).orbit(0.3, 5000)]
+    fit = _fit_exact(prepare(x))
+    assert fit.fits and abs(fit.s - 0.9) < 1e-13
+
+
+def test_exact_notices_one_slightly_wrong_value():
+    fit = _fit_exact(prepare(X + 1e-12 * (np.arange(200) == 77)))
+    assert not fit.fits and "disagree" in fit.reason
+
+
+def test_exact_names_an_s_with_no_stationary_process():
+    fit = _fit_exact(prepare(MPMap(1.5).orbit(0.3, 50)))
+    assert not fit.fits and fit.s == pytest.approx(1.5) and "0 < s < 1" in fit.reason
+
+
+def test_a_fit_is_a_value():
+    for fit in (estimate(X + 0.01 * np.cos(np.arange(200) ** 2), "noisy"), made(s=math.nan)):
+        copy = pickle.loads(pickle.dumps(fit))
+        assert copy == fit != made() and hash(copy) == hash(fit) and repr(copy) == repr(fit)
+        with pytest.raises(dataclasses.FrozenInstanceError):
+            fit.s = 0.1
+
+
+def test_the_interval_is_the_normal_or_students():
+    assert made(stderr=0.1).confidence_interval(0.9) == pytest.approx(
+        stats.norm.interval(0.9, 0.5, 0.1)
+    )
+    assert made(stderr=0.1, _dof=8).confidence_interval() == pytest.approx(
+        stats.t.interval(0.95, 8, 0.5, 0.1)
+    )
+
+
+@given(st.floats(-0.4, 1.4), st.floats(1e-6, 1), st.floats(0.01, 0.98))
+def test_intervals_are_nested_and_inside_the_range(best, stderr, level):
+    curve = best + stderr * np.array([-1, 0, 1]), np.array([1, 0, 1])
+    fit = made(s=np.clip(best, 0, 1), stderr=stderr, _profile=curve)
+    (low, high), (lower, higher) = fit.confidence_interval(level), fit.confidence_interval(0.99)
+    assert 0 <= lower <= low <= fit.s <= high <= higher <= 1 and lower < higher
+
+
+def test_a_lopsided_likelihood_gives_a_lopsided_interval():
+    s = np.geomspace(0.05, 0.8, 41)
+    fit = made(s=0.2, stderr=0.06, _profile=(s, (np.log(s / 0.2) / 0.3) ** 2))
+    assert fit.confidence_interval() == pytest.approx(0.2 * np.exp([-0.588, 0.588]), rel=2e-3)
+
+
+@pytest.mark.parametrize("level", [0, 1, 95, math.nan, "high"])
+def test_a_bad_level(level):
+    with pytest.raises((ValueError, TypeError), match="confidence_level"):
+        made(stderr=0.1).confidence_interval(level)
+
+
+def test_no_estimate_means_no_interval():
+    fit = made(s=math.nan, fits=False)
+    assert math.isnan(fit.discontinuity) and "no estimate" in repr(fit)
+    with pytest.raises(ValueError, match="does not fit: why"):
+        fit.confidence_interval()
+
+
+def test_the_drawn_lines_cross_where_the_estimators_say():
+    for line, method in zip(
+        plots.fitted_lines(X).lines[1:], [_fit_least_squares, _fit_minmax], strict=True
+    ):
+        crossing = np.interp(0, line.get_ydata(), line.get_xdata())
+        assert crossing == pytest.approx(method(prepare(X)).discontinuity)
+
+
+def test_a_lag_plot_shows_every_point():
+    ax = plots.lag_plot(100 * X - 20)
+    assert ax.get_xlim()[0] < 100 * X.min() - 20 and ax.get_ylim()[1] > 100 * X.max() - 20
+
+
+def test_recovered_orbit_needs_an_orbit():
+    with pytest.raises(ValueError, match="holds no orbit"):
+        plots.recovered_orbit(_fit_minmax(prepare(X)))
