@@ -42,7 +42,7 @@ def _read_sharp(before: Integers, after: Integers) -> Flags | str | None:
     rose, fell, tied = after > before, after < before, after == before
     highest_rise = before[rose].max(initial=-1)
     lowest_fall = before[fell].min(initial=before.max() + 1)
-    right = fell | (tied & (before >= lowest_fall))
+    right: Flags = fell | (tied & (before >= lowest_fall))
     if highest_rise > lowest_fall:
         return None
     low, high = before == highest_rise, before == lowest_fall
@@ -76,25 +76,34 @@ def _band_rises(before: Floats, after: Floats) -> bool:
     return bool(covariance > 0.5 * before.std() * after.std())
 
 
+def _corridor(before: Floats, after: Floats, jump: float) -> tuple[float, Flags]:
+    """The corridor's half-width as a share of w, and the branch of each step."""
+    crossings = np.count_nonzero((before - jump) * (after - jump) < 0)
+    width = min(crossings / 2, np.count_nonzero(before > jump), np.count_nonzero(before < jump))
+    side = (before - jump) - np.clip(after - jump, -width, width) / 2
+    return (np.abs(side).min() / width if width >= 3 else 0.0), side > 0
+
+
 def _read_blurred(series: Series, level: Integers) -> Flags | None:
     """The branch of each value's step, if the lag plot has two bands that are well apart."""
     counts, steps = np.bincount(level), np.flatnonzero(series.linked)
-    doubled = 2 * np.cumsum(counts) - counts  # twice the mid-rank: whole numbers add exactly
-    u = doubled[level].astype(np.float64)
-    flow = np.cumsum(np.bincount(level[steps], u[steps + 1] - u[steps], counts.size))[:-1]
+    if counts.size < 20:
+        return None
+    rank = np.cumsum(counts) - counts / 2  # halves, which add exactly in any order
+    before, after = rank[level[steps]], rank[level[steps + 1]]
+    flow = np.cumsum(np.bincount(level[steps], after - before, counts.size))[:-1]
     peaks = np.flatnonzero(flow == flow.max())
-    jump = (doubled[peaks[0]] + doubled[peaks[-1] + 1]) / 2
-    side = (u[steps] - jump) - (u[steps + 1] - jump) / 2
-    right = np.zeros(u.size, dtype=np.bool_)
-    right[steps] = side > 0
-    crossings = np.count_nonzero((u[steps] > jump) != (u[steps + 1] > jump))
-    room = min(crossings * u.size / steps.size, jump / 2, u.size - jump / 2)
-    if crossings < 6 or counts.size < 20 or np.abs(side).min() <= room / 4:
+    guesses = [np.median(before[after == end]) for end in (after.min(), after.max())]
+    guesses.append((rank[peaks[0]] + rank[peaks[-1] + 1]) / 2)
+    clear, fell = max((_corridor(before, after, p) for p in guesses), key=lambda pair: pair[0])
+    right = np.zeros(level.size, dtype=np.bool_)
+    right[steps] = fell
+    if clear <= 0.25 or _misplaced(series, rank[level], right) > 0.25:
         return None
-    if _misplaced(series, u, right) > 0.25:
+    if not all(_band_rises(before[branch], after[branch]) for branch in (fell, ~fell)):
         return None
-    branches = steps[side > 0], steps[side < 0]
-    return right if all(_band_rises(u[t], u[t + 1]) for t in branches) else None
+    leaps_up = after[~fell].max() > np.median(before[fell])
+    return right if leaps_up or after[fell].min() < np.median(before[~fell]) else None
 
 
 def read_order(series: Series) -> Reading:

@@ -54,6 +54,8 @@ def _too_orderly(fit: Fit) -> bool:
     gaps = np.diff(np.unique(state.values))
     if gaps.size + 1 == fit.n:
         return bool(noise > 10 * gaps.min())
+    if gaps.min() > 0.05 and fit._scale not in ((0, 1), (1, -1)):
+        return True
     return bool(np.quantile(np.abs(state.values - fit._orbit), 0.9) > 0.55 * gaps.min())
 
 
@@ -117,7 +119,7 @@ def _convincing(fit: Fit) -> bool:
     """Whether there are enough bursts to show the scale, and s is clear of 0."""
     assert fit._orbit is not None and fit.stderr is not None
     bursts = np.count_nonzero(np.diff(fit._orbit) < 0)
-    return fit._flat or (bursts >= 5 and fit.s > 6 * fit.stderr)
+    return fit._flat or bool(bursts >= 5 and fit.s > 6 * fit.stderr)
 
 
 def _winner(passed: list[tuple[Fit, bool]]) -> Fit:
@@ -134,7 +136,7 @@ def _winner(passed: list[tuple[Fit, bool]]) -> Fit:
 
 
 def best_noisy(series: Series, decreasing: bool | None, sharp: bool, *, thorough: bool) -> Fit:
-    """The best noisy fit that passes; failing that, the plainest fit, with its objection.
+    """The best noisy fit that passes; failing that, one that fails, with its objection.
 
     Unless `thorough`, offset and scale are freed only if the series does not fit as it stands.
     """
@@ -150,7 +152,7 @@ def best_noisy(series: Series, decreasing: bool | None, sharp: bool, *, thorough
             except UninformativeError as error:
                 failed[free, down] = error
                 continue
-            if fit.fits and (reason := doubt(fit, sharp)):
+            if (fit.fits or out_of_range(fit)) and (reason := doubt(fit, sharp)):
                 fit = replace(fit, fits=False, reason=reason)
             if not fit.fits:
                 failed[free, down] = fit
@@ -162,15 +164,18 @@ def best_noisy(series: Series, decreasing: bool | None, sharp: bool, *, thorough
             break
     if passed:
         return _winner(passed)
-    return _best_failure([failed[key] for key in sorted(failed)], y_size=float(np.abs(y).max()))
+    return _best_failure(series, [failed[key] for key in sorted(failed)], thorough)
 
 
-def _best_failure(failed: list[Fit | UninformativeError], y_size: float) -> Fit:
-    """The most telling of the failures, which come with the plainest reading first."""
+def _best_failure(series: Series, failed: list[Fit | UninformativeError], nearest: bool) -> Fit:
+    """The nearest or the plainest of the failures, which come with the plainest first."""
     fits = [fit for fit in failed if isinstance(fit, Fit)]
     for fit in fits:
         if out_of_range(fit) and fit.s > 1:
             return fit
-    if isinstance(failed[0], UninformativeError) and (y_size < 0.5 or failed[0] is failed[-2]):
-        raise failed[0]
-    return next((fit for fit in fits if not math.isnan(fit.s)), fits[0])
+    if isinstance(failed[0], UninformativeError):
+        offset = 1 if fits[0].decreasing and len(failed) == 2 else 0  # it was said to be turned
+        if np.abs(series.values - offset).max() < 0.5:
+            raise failed[0]
+    near = [fit for fit in fits if fit.noise is not None] or fits
+    return min(near, key=lambda fit: fit.noise or 0) if nearest else near[0]

@@ -54,16 +54,17 @@ def _fit_rescaled(series: Series, decreasing: bool) -> Fit | None:
         )
         if not np.abs(_step_misses(best.x, before, after)).max() < 200 * rounding:
             return None
-    s, offset, scale = best.x
+    s, offset, scale = best.x.tolist()
+    sensitivity = np.abs(np.linalg.pinv(np.asarray(best.jac))[0]).sum()  # of s to the misses
     inside = 1e-9 < s < 1 - 1e-9
     offset, scale = origin + unit * offset, unit * scale
     reason = f"with offset {offset:.6g} and scale {scale:.6g}, every step follows the map"
     if not inside:
-        reason += f" with s = {round(s, 9) + 0:.6g}, but the process needs 0 < s < 1"
+        reason += f" with s = {s:.6g}, but the process needs 0 < s < 1"
     return Fit(
         s=s,
         method="exact",
-        stderr=4 * rounding * float(np.abs(np.linalg.pinv(best.jac)[0]).sum()) if inside else None,
+        stderr=4 * rounding * float(sensitivity) if inside else None,
         decreasing=decreasing,
         fits=inside,
         reason=reason,
@@ -77,32 +78,41 @@ def _fit_rescaled(series: Series, decreasing: bool) -> Fit | None:
 def _best_exact(series: Series, decreasing: bool | None) -> Fit | None:
     """An exact fit in any units and either way up, if there is one. Its s may be out of range."""
     directions = [False, True] if decreasing is None else [decreasing]
-    if np.count_nonzero(np.subtract(*series.steps())) < 5:
+    if np.count_nonzero(np.not_equal(*series.steps())) < 5:
         return None  # so few moves can follow the map by accident
     for method in (_fit_exact, _fit_rescaled):
         for down in directions:
-            with contextlib.suppress(UninformativeError):
-                fit = method(series, down)
-                if fit is not None and (fit.fits or out_of_range(fit)):
-                    return fit
+            fit = method(series, down)
+            if fit is not None and out_of_range(fit) and abs(fit.s) < 1e-9:
+                doubling = "it follows the doubling map, the limit s = 0 of the family"
+                return replace(fit, reason=f"{doubling}, but the process needs 0 < s < 1")
+            if fit is not None and (fit.fits or out_of_range(fit)):
+                return fit
     return None
 
 
 def _refusal(series: Series, order: Reading, noisy: Fit) -> str:
     """Why a series whose ranks gave no estimate is not one of this process."""
-    if order.right is not None:
+    before, after = series.steps()
+    if (after >= before).all() or (after <= before).all():
         return (
             "it moves in one direction only: it is a trend, or a single laminar stretch that "
             "never leaves the neighbourhood of 0, and neither says anything about s"
         )
+    if order.right is not None:
+        return "it turns too seldom for its order to tell s, and it is not near any orbit"
     backwards = np.full(series.times[-1] + 1, np.nan)
     backwards[series.times] = series.values
     if read_order(prepare(backwards[::-1])).right is not None:
         return "its lag plot has two rising branches only if time is reversed"
-    reason = f"{order.reason}, and noise does not explain that: {noisy.reason}"
-    if noisy.noise is not None and noisy.noise < 0.35 * series.values.std():
-        reason += " (a path with both a transform and much noise is refused too)"
-    return reason
+    spread = (series.values / np.ptp(series.values)).std() * np.ptp(series.values)
+    bursts = 0 if noisy._orbit is None else np.count_nonzero(np.diff(noisy._orbit) < 0)
+    if noisy.noise is None or noisy.noise > 0.3 * spread or bursts < 5:
+        return f"{order.reason}, and it is not an orbit with noise either, in any units"
+    return (
+        f"{order.reason}, and noise does not explain that: {noisy.reason} "
+        "(a true path can look like this if it is both transformed and noisy)"
+    )
 
 
 def _fit_auto(series: Series, decreasing: bool | None) -> Fit:
@@ -122,11 +132,8 @@ def _fit_auto(series: Series, decreasing: bool | None) -> Fit:
     if order.right is not None:
         with contextlib.suppress(UninformativeError):
             ranks = _fit_ranks(series, decreasing)
-    if (
-        out_of_range(noisy)
-        and noisy.s > 1
-        and (not ranks or ranks.confidence_interval(0.999)[1] > 0.99)
-    ):
+    surely_below_one = ranks is not None and ranks.confidence_interval(0.999)[1] < 0.99
+    if out_of_range(noisy) and noisy.s > 1 and not surely_below_one:
         return noisy
     return ranks or replace(noisy, reason=_refusal(series, order, noisy))
 
@@ -136,7 +143,42 @@ _METHODS = ("auto", "exact", "noisy", "ranks", *_PAPER)
 
 
 def estimate(x: ArrayLike, method: str = "auto", *, decreasing: bool | None = None) -> Fit:
-    """Estimate s from a series."""
+    """Estimate s from a series, and say whether the series is one of this process.
+
+    Parameters
+    ----------
+    x : array_like
+        One series of at least 10 values. NaN or a masked value marks a gap.
+    method : str
+        "auto" takes the first of "exact" (noise-free, in any units), "noisy" (noisy or rounded,
+        in any units) and "ranks" (any monotone transform) that the data support.
+        "minmax", "least_squares" and "iterative" are those of Lopes and Pumi.
+    decreasing : bool, optional
+        Whether x is a decreasing function of the state. By default it is found from the data,
+        except that the three methods of Lopes and Pumi take it to be False.
+
+    Returns
+    -------
+    Fit
+        It prints as a summary. Look at `fits` first: where that is False, `reason` says why, and
+        `s` is NaN under "auto", and not to be trusted under any other method.
+
+    Raises
+    ------
+    ValueError
+        If the series is too short, is constant, or never leaves the neighbourhood of 0.
+
+    Examples
+    --------
+    >>> from mpnb import MPMap, estimate
+    >>> x = MPMap(0.4).orbit(0.3, 2000)
+    >>> [estimate(y).method for y in (20 - 3 * x, x.round(2), np.log(x))]
+    ['exact', 'noisy', 'ranks']
+    >>> round(estimate(x.round(2)).s, 3)
+    0.4
+    >>> estimate(np.random.default_rng(0).random(2000)).fits
+    False
+    """
     method = choice("method", method, _METHODS)
     if decreasing is not None:
         decreasing = flag("decreasing", decreasing)
@@ -145,6 +187,10 @@ def estimate(x: ArrayLike, method: str = "auto", *, decreasing: bool | None = No
         return _PAPER[method](series, bool(decreasing))
     if method == "ranks":
         return _fit_ranks(series, decreasing)
+    if (largest := np.abs(series.values).max()) > 1e300:  # its differences could overflow
+        raise ValueError(
+            f"x must be within ±1e300, got {largest:g}: rescale it, or mark gaps with NaN"
+        )
     if method == "exact":
         return _best_exact(series, decreasing) or _fit_exact(series, bool(decreasing))
     if method == "noisy":

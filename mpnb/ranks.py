@@ -117,7 +117,7 @@ def _profile(
 
     def tail(room: Floats) -> Floats:
         """The chance of so large a z on a side where the estimate stops after `room` errors."""
-        return ndtr(-np.where(z <= room, z, (z**2 + room**2) / (2 * room)))
+        return np.asarray(ndtr(-np.where(z <= room, z, (z**2 + room**2) / (2 * room))))
 
     above, below = (1 - s) / stderr, s / stderr
     if mirrored:  # an estimate below 0 comes back as one of the other direction

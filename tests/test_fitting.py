@@ -1,0 +1,209 @@
+"""The front door: it admits true series of every kind, refuses others, and draws the result."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.signal import lfilter
+from statsmodels import datasets
+
+from mpnb import MPMap, estimate, plots
+from mpnb.fitting import _METHODS
+
+X = MPMap(0.5).orbit(math.sqrt(3) % 1, 400)
+T = np.arange(200)
+
+
+def gaps(y, rng):
+    return np.where(rng.random(y.size) < 0.1, np.nan, y)
+
+
+RECORDS = {
+    "exact": ("exact", lambda x, rng: x),
+    "rescaled": ("exact", lambda x, rng: 300 - 7 * x),
+    "gaps": ("exact", lambda x, rng: gaps(1e-9 * x, rng)),
+    "1 decimal": ("noisy", lambda x, rng: x.round(1)),
+    "8 decimals": ("noisy", lambda x, rng: x.round(8)),
+    "float32": ("noisy", lambda x, rng: x.astype(np.float32)),
+    "faint noise": ("noisy", lambda x, rng: rng.normal(x, 1e-6)),
+    "loud noise": ("noisy", lambda x, rng: rng.normal(x, 0.1)),
+    "rescaled, rounded": ("noisy", lambda x, rng: (3 + 7 * x).round(2)),
+    "rescaled, noisy, gaps": ("noisy", lambda x, rng: gaps(3 - 7 * rng.normal(x, 0.02), rng)),
+    "logarithm": ("ranks", lambda x, rng: np.log(x)),
+    "mild curve": ("ranks", lambda x, rng: x**1.05),
+    "curve with ties": ("ranks", lambda x, rng: np.exp(-2 * x).round(2)),
+    "curve with faint noise": ("ranks", lambda x, rng: rng.normal(np.sqrt(x), 1e-4)),
+}
+
+
+@pytest.mark.parametrize("kind", RECORDS)
+def test_true_series_pass_by_the_sharpest_method(kind):
+    (method, record), rng = RECORDS[kind], np.random.default_rng(0)
+    truths = np.linspace(0.1, 0.9, 20)
+    fits = [(s, estimate(record(MPMap(s).orbit(rng.random(), 300), rng))) for s in truths]
+    passed = [(s, fit) for s, fit in fits if fit.fits]
+    assert len(passed) >= 19
+    assert sum(fit.method == method for _, fit in passed) >= 18
+    assert all(abs(fit.s - s) < 5 * fit.stderr for s, fit in passed)
+
+
+def orbit_of(step):
+    values = [0.3]
+    while len(values) < T.size:
+        values.append(step(values[-1]))
+    return np.array(values)
+
+
+def filtered(numerator, denominator):
+    return lfilter(numerator, denominator, np.random.default_rng(0).normal(size=500))[300:]
+
+
+IMPOSTORS = {
+    **{f"AR(1) {c}": filtered([1], [1, -c]) for c in (-0.99, -0.5, 0, 0.5, 0.9, 1)},
+    "AR(2)": filtered([1], [1, -1.2, 0.6]),
+    "fractional": filtered(np.cumprod([1, *((T + 0.35) / (T + 1))]), [1]),
+    "lattice walk": np.sign(filtered([1], [1])).cumsum(),
+    "trend": 1.0 * T,
+    "growth": np.exp(T / 50),
+    "noisy trend": T + 10 * filtered([1], [1]),
+    "sine": np.sin(0.3 * T),
+    "sawtooth": T * math.e % 1,
+    "logistic": orbit_of(lambda x: 4 * x * (1 - x)),
+    "tent": orbit_of(lambda x: 1.9999 * min(x, 1 - x)),
+    "reversed": X[::-1],
+    "shuffled": np.random.default_rng(0).permutation(X),
+    "Nile": datasets.nile.load().data["volume"].to_numpy(),
+    "sunspots": datasets.sunspots.load().data["SUNACTIVITY"].to_numpy(),
+    "El Niño": datasets.elnino.load().data.to_numpy()[:, 1:].ravel(),
+    "carbon dioxide": datasets.co2.load().data["co2"].to_numpy(),
+}
+
+
+@pytest.mark.parametrize("name", IMPOSTORS)
+def test_other_series_get_a_reason_and_no_number(name):
+    y = IMPOSTORS[name]
+    for values in (y, (y - np.nanmin(y)) / (np.nanmax(y) - np.nanmin(y))):
+        fit = estimate(values)
+        assert fit.fits is False and math.isnan(fit.s) and fit.stderr is None
+        assert len(fit.reason) > 30 and "no estimate" in str(fit)
+        with pytest.raises(ValueError, match="does not fit"):
+            fit.confidence_interval()
+
+
+@given(st.floats(0.05, 0.95), st.floats(-50, 50), st.floats(-200, 200), st.booleans())
+def test_other_units_keep_the_digits(s, offset, exponent, down):
+    scale = (-1 if down else 1) * 10.0**exponent
+    fit = estimate(scale * (offset + MPMap(s).orbit(math.sqrt(3) % 1, 100)))
+    assert (fit.method, fit.decreasing) == ("exact", down)
+    low, high = fit.confidence_interval()
+    assert low <= s <= high and abs(fit.s - s) < 1e-11
+
+
+@pytest.mark.parametrize("record", [lambda x: x, lambda x: 5 - 2 * x, lambda x: x.round(4)])
+def test_s_above_one_is_told(record):
+    fit = estimate(record(MPMap(1.3).orbit(0.3, 500)))
+    assert not fit.fits and math.isnan(fit.s) and "s = 1.3" in fit.reason
+
+
+def test_the_doubling_map_is_s_zero():
+    digits = np.random.default_rng(0).integers(2, size=1050)
+    x = np.correlate(digits, 0.5 ** np.arange(1, 51))
+    assert "s = 0" in estimate(x).reason
+    assert estimate(np.exp(x)).confidence_interval(0.99)[0] < 0.01
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "noisy", "ranks"])
+def test_direction_is_found_or_obeyed(method):
+    y = 1 - (X.round(3) if method == "noisy" else X)
+    found, told = (estimate(y, method, decreasing=down) for down in (None, True))
+    assert found.decreasing is True and found.fits and found.s == told.s
+    wrong = estimate(y, method, decreasing=False)
+    assert wrong.decreasing is False and not wrong.fits
+
+
+STUCK = MPMap(0.9).orbit(1e-7, 200)
+
+
+@pytest.mark.parametrize(
+    ("y", "why"),
+    [
+        ([], "too short"),
+        (0.5, "too short"),
+        (np.full(50, np.nan), "too short"),
+        (np.full(50, 7), "constant"),
+        (STUCK, "never leaves"),
+        (STUCK.astype(np.float32), "never leaves"),
+        (STUCK + np.random.default_rng(0).normal(0, 0.01, 200), "never leaves"),
+        ([*X, np.inf], "finite"),
+        ([*X, 1.7e308, -1.7e308], "within"),
+        (X.reshape(-1, 2), "single series"),
+    ],
+)
+def test_series_that_hold_no_answer(y, why):
+    with pytest.raises(ValueError, match=why):
+        estimate(y)
+
+
+def test_bad_arguments():
+    with pytest.raises(ValueError, match="method must be one of"):
+        estimate(X, "whittle")
+    with pytest.raises(TypeError, match="decreasing must be True or False"):
+        estimate(X, decreasing="yes")
+
+
+@given(
+    st.lists(
+        st.floats(-1e300, 1e300) | st.floats(0, 1) | st.integers(0, 3),
+        min_size=10,
+        max_size=40,
+    )
+)
+def test_any_numbers_get_a_verdict(values):
+    try:
+        fit = estimate(values)
+    except ValueError as error:
+        assert any(why in str(error) for why in ("too short", "constant", "never leaves"))
+    else:
+        assert 0 <= fit.s <= 1 if fit.fits else math.isnan(fit.s)
+
+
+@pytest.mark.parametrize("size", [1e-310, 1e-160, 1e160, 1e300])
+def test_extreme_units_overflow_nowhere(size):
+    assert estimate(size * (2 * np.sqrt(X) - 1)).s == estimate(X, "ranks").s
+    noisy = np.random.default_rng(0).normal(X, 0.02) - 0.5
+    assert estimate(size * noisy).s == pytest.approx(estimate(5 * noisy).s, abs=1e-4)
+
+
+def test_containers_and_gaps_agree():
+    y = np.round(1000 * X)
+    hidden = np.arange(y.size) % 50 == 7
+    expected = estimate(np.where(hidden, np.nan, y))
+    nullable = pd.Series(y).astype("Int64").mask(hidden)
+    for same in (np.ma.array(y.astype(int), mask=hidden), nullable, nullable.to_frame()):
+        assert expected.fits and estimate(same) == expected
+
+
+@pytest.mark.parametrize("method", _METHODS)
+@pytest.mark.parametrize("y", [X, 1 - X.round(3), np.log(X), IMPOSTORS["sine"]])
+def test_every_fit_has_a_diagnostic(method, y):
+    ax = plots.diagnostic(estimate(y, method))
+    assert ax.lines[0].get_xdata().size == y.size - 1 and ax.get_title()
+
+
+@pytest.mark.parametrize("y", [X, 4 - 3 * X, 9 * X.round(3), np.log(X), -np.log(X)])
+def test_the_diagnostic_curve_runs_through_the_points(y):
+    points, curve = (line.get_xydata() for line in plots.diagnostic(estimate(y)).lines)
+    distances = np.nanmin(np.linalg.norm(points[:, None] - curve, axis=2), axis=1)
+    assert np.quantile(distances, 0.95) < 0.02 * np.ptp(points)
+
+
+def test_plots_refuse_the_wrong_thing():
+    with pytest.raises(TypeError, match="result of estimate"):
+        plots.diagnostic(X)
+    with pytest.raises(ValueError, match="no likelihood"):
+        plots.rank_likelihood(IMPOSTORS["sine"])
+    with pytest.raises(TypeError, match="dict"):
+        plots.estimator_spread([0.5], 0.5)
