@@ -27,7 +27,7 @@ HEAVIEST: dict[str, dict[str, Any]] = {
     "explore_ranks": {"n": 10_000},
     "explore_fitting": {"example": "autoregression"},
     "explore_memory": {"n": 1_000_000},
-    "explore_study": {"n": 500, "noise": 0.1},
+    "explore_study": {"n": 300, "noise": 0.1},
 }
 
 

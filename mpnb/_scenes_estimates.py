@@ -198,18 +198,20 @@ PATHS = 24
 
 def draw_study(figure: Figure, s: float, n: int, noise: float) -> str:
     """Each estimator's answers on the same paths, with its root mean square error."""
+    methods = [method for method in METHODS if method != "iterative"]
     studies = {
         method: simulation_study(
             s, n, PATHS, method=method, noise=noise, decreasing=False, rng=0, progress=False
         )
-        for method in METHODS
-        if method != "iterative"
+        for method in methods
+        if method != "exact" or noise == 0
     }
     (ax,) = row(figure, None)
     ax.set_position((0.15, 0.15, 0.7, 0.75))
-    estimator_spread({method: study.estimates for method, study in studies.items()}, s, ax=ax)
+    estimator_spread({m: studies[m].estimates if m in studies else [] for m in methods}, s, ax=ax)
     errors = [
-        "none" if math.isnan(study.rmse) else f"{study.rmse:.2g}" for study in studies.values()
+        f"{studies[m].rmse:.2g}".replace("nan", "none") if m in studies else "not run"
+        for m in methods
     ]
     for height, label in enumerate(["RMSE", *errors], start=-1):
         ax.text(1.03, height, label, va="center", transform=ax.get_yaxis_transform())

@@ -49,7 +49,7 @@ def explore_map() -> Explorer:
     return Explorer(
         draw_map,
         s=slider("s", 0.05, 2.0, 0.05, 0.8),
-        x0=slider("x0", 0.001, 0.999, 0.001, 0.01),
+        x0=slider("x0", 0.001, 0.999, 0.001, 0.1),
         steps=slider("steps", 1, MOST_STEPS, 1, 100),
     )
 
@@ -284,6 +284,6 @@ def explore_study() -> Explorer:
     return Explorer(
         draw_study,
         s=slider("s", 0.05, 0.95, 0.05, 0.5),
-        n=ladder("N", [20, 50, 100, 200, 500], 200),
+        n=ladder("N", [20, 50, 100, 200, 300], 200),
         noise=ladder("noise", _NOISES, 0.0),
     )
