@@ -220,5 +220,6 @@ def draw_study(figure: Figure, s: float, n: int, noise: float) -> str:
     ]
     return (
         f"Each dot is one of {PATHS} paths, a bar holds the middle half, and the line is the true "
-        f"s = {s:g}. Paths left without an estimate: {', '.join(failed) or 'none'}."
+        f"s = {s:g}. An answer off the scale is drawn at its edge. "
+        f"Paths left without an estimate: {', '.join(failed) or 'none'}."
     )
