@@ -79,7 +79,7 @@ def _search(
                 x = x if branch else x * held[1, old] + FLOOR
                 weight = (1 - w) * table[i, branch, 1] + w * table[i + 1, branch, 1]
                 weight *= held[0, old] * _bell((y[t] - x) * sharpness)
-                cell = min(int(x * CELLS), CELLS - 1)
+                cell = min(int(math.sqrt(x) * CELLS), CELLS - 1)
                 weights[cell] += weight
                 moments[cell] += weight * x
                 total += weight
@@ -87,8 +87,8 @@ def _search(
                     heaviest[cell], came[t, cell] = weight, 2 * old + branch
         if not linked[t]:  # the last value of a stretch, which may lie anywhere
             for cell in range(CELLS):
-                x = (cell + 0.5) / CELLS
-                weights[cell] = _bell((y[t] - x) * sharpness) / CELLS
+                x, width = ((cell + 0.5) / CELLS) ** 2, (2 * cell + 1) / CELLS**2
+                weights[cell] = _bell((y[t] - x) * sharpness) * width
                 moments[cell], came[t, cell] = weights[cell] * x, 2 * best
                 total += weights[cell]
         kept += math.log(total)
@@ -113,7 +113,7 @@ def _follow(came: NDArray[np.uint8], linked: Flags, cell: int, right: Flags, end
     stretch = 0
     for t in range(linked.size):
         if not linked[t]:
-            ends[stretch] = (cell + 0.5) / CELLS
+            ends[stretch] = ((cell + 0.5) / CELLS) ** 2
             stretch += 1
         right[t], cell = came[t, cell] % 2 == 1, came[t, cell] // 2
 
@@ -268,6 +268,7 @@ def most_likely(series: Series, at: Shadow, free: list[int]) -> tuple[Floats, fl
     """The theta and the noise with the greatest summed likelihood, and the standard error of s."""
     y, k = series.values, len(free) + 1
     noise = math.sqrt(at.squares / y.size)
+    noise *= 1 + 1.2 * max(noise / at.theta[2] - 0.1, 0)  # the best itinerary hides some of it
     point, entries = np.append(at.theta, math.log(noise)), [*free, 3]
     axes = np.zeros((k, k))
     axes[:-1, :-1] = noise * np.linalg.cholesky(covariance(series, at, free))

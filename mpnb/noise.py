@@ -56,7 +56,7 @@ def _nearest_orbit(series: Series, theta: Floats, free: list[int]) -> _Nearest:
     log_likelihood = -math.inf
     for _ in range(8):
         right, before = reading.right, log_likelihood
-        ends = np.clip(ends, reading.ends - 0.5 / CELLS, reading.ends + 0.5 / CELLS)
+        ends = np.clip(ends, reading.ends - 1 / CELLS, reading.ends + 1 / CELLS).clip(0, 1)
         best = descend(series, right, shadow(series, right, theta, ends), free)
         moved, theta, ends = np.abs(best.theta - theta).max(), best.theta, best.ends
         noise = max(math.sqrt(best.squares / dof), 1e-17)
