@@ -118,6 +118,7 @@ def draw_noise(figure: Figure, s: float, n: int, noise: float) -> str:
     y = observed(s, n, noise)
     fit = attempt(y, "noisy")
     left, right = row(figure, None, None, widths=[5, 1])
+    right.set_position((0.88, 0.15, 0.1, 0.75))
     axes(right, "", "estimate − true $s$").axhline(0, color=BLUE, linewidth=1)
     if isinstance(fit, Fit) and fit.fits:
         recovered_orbit(fit, observed(s, n), stop=80, ax=left)
@@ -140,7 +141,8 @@ def draw_ranks(figure: Figure, s: float, n: int, transform: str) -> str:
     fit = attempt(y, "ranks")
     left, right = row(figure, None, None)
     time_series(y[:150], ax=left).set(xlim=(-2, 150), ylim=(-0.02, 1.02), ylabel="$y_t$")
-    axes(right, "$s$", "log likelihood").set(xlim=(0, 1), ylim=(-25, 1))
+    right.set_position((0.61, 0.15, 0.37, 0.75))
+    axes(right, "$s$", "log likelihood").set(xlim=(0, 1), yticks=[])
     if isinstance(fit, str) or math.isnan(fit.s):
         return verdict(fit)
     rank_likelihood(y, s, ax=right)

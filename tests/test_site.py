@@ -134,9 +134,12 @@ def test_each_kind_of_fault_is_found(tmp_path, body, fault):
     assert found.startswith(f"page.html: {fault}")
 
 
-def test_a_chapter_needs_a_place_in_the_sidebar_and_a_slider(tmp_path):
-    first, second = faults_of(tmp_path, "", name="00_map.html", sidebar="https://example.org")
+def test_a_chapter_needs_a_place_in_the_sidebar_a_slider_and_outputs(tmp_path):
+    first, second, third = faults_of(
+        tmp_path, "", name="00_map.html", sidebar="https://example.org"
+    )
     assert "missing from the sidebar" in first and "widgets.explore_" in second
+    assert "no stored figure" in third
 
 
 def test_without_npm_the_message_says_what_to_do(tmp_path, monkeypatch):

@@ -60,8 +60,11 @@ def omissions(path: Path, page: BeautifulSoup) -> Iterator[str]:
     }
     if path not in sidebar:
         yield "missing from the sidebar in _quarto.yml"
-    if chapter_number(path) is not None and not page.select(".frames"):
-        yield "no cell that ends with widgets.explore_...()"
+    if chapter_number(path) is not None:
+        if not page.select(".frames"):
+            yield "no cell that ends with widgets.explore_...()"
+        if not page.select(".cell-output .figure"):
+            yield "no stored figure: run the notebook with tools/refresh.py"
 
 
 def faults(site: Path) -> list[str]:

@@ -107,8 +107,11 @@ def shown_code(cell: Cell, position: int, section: str) -> Cell:
     """A code cell as the page shows it."""
     directives, code = split_directives(cell["source"])
     options = {name: value for name, value in directives.items() if value is not None}
+    # site.css knows these two kinds of cell by their labels.
     if {"export", "exports"} & directives.keys():
-        options["label"] = f"exported-{position}"  # site.css marks these
+        options["label"] = f"exported-{position}"
+    elif options.get("code-summary") == "Solution":
+        options["label"] = f"solution-{position}"
     if only_imports(code):
         options |= {"code-fold": True, "code-summary": "Imports"}
     elif "export" in directives:
