@@ -102,9 +102,10 @@ def rank_likelihood(x: ArrayLike, s: float | None = None, *, ax: Axes | None = N
     plot.axhline(-(1.96**2) / 2, color=GREY, linewidth=0.8, linestyle=":")
     if truth is not None:
         plot.axvline(truth, color=GREY, linewidth=0.8, label="true $s$")
-    plot.set_yscale("symlog", linthresh=10, linscale=2)
+    plot.set_yscale("asinh", linear_width=4)
     plot.set(xlim=(0, 1), ylim=(-3000, 1))
-    plot.set_yticks([0, -5, -10, -100, -1000], ["0", "−5", "−10", "−100", "−1000"])
+    plot.set_yticks([0, -2, -10, -100, -1000], ["0", "−2", "−10", "−100", "−1000"])
+    plot.minorticks_off()
     plot.legend(loc="lower center", fontsize="x-small", ncols=3, columnspacing=1)
     return plot
 

@@ -21,7 +21,10 @@ from .estimation import Fit
 from .noise import _READING_NOISE, _fit_noisy, _rival
 from .ranks import _DIRECTION_ODDS
 
-# %% ../nbs/appendix/verdicts.ipynb #c72c2964
+# %% ../nbs/appendix/verdicts.ipynb #ffcbde5e
+_RESCALE_ODDS = 150  # the price of an unknown offset and scale
+
+
 def _in_state_units(fit: Fit) -> tuple[Series, float, float]:
     """The data and the noise as seen from the state, and the size of the scale."""
     assert fit._series is not None and fit._scale is not None and fit.noise is not None
@@ -106,10 +109,18 @@ def doubt(fit: Fit, sharp: bool) -> str | None:
         return "a simple random model describes it about as well as an orbit with noise"
     return None
 
-# %% ../nbs/appendix/verdicts.ipynb #05d9b983
-_RESCALE_ODDS = 150
+# %% ../nbs/appendix/verdicts.ipynb #f1ee2916
+def _admit_vague(fit: Fit) -> Fit:
+    """Overturn a refusal whose only ground is that s is poorly known."""
+    if fit.fits or fit._series is None or "no burst stands out" not in fit.reason:
+        return fit
+    reason = "it looks like a rescaled orbit with noise, but has too few bursts to narrow s down"
+    vague = replace(fit, s=min(max(fit.s, 0.001), 0.999), stderr=1.0, fits=True, reason=reason)
+    state, _, scale = _in_state_units(vague)
+    lead = evidence(vague) + fit.n * math.log(scale) - _rival(state, 0.0)
+    return vague if lead > math.log(_RESCALE_ODDS) else fit
 
-
+# %% ../nbs/appendix/verdicts.ipynb #35a5d8d4
 def out_of_range(fit: Fit) -> bool:
     """Whether a method's only objection is that s is not in (0, 1)."""
     return not fit.fits and ("0 < s < 1" in fit.reason or "outside (0, 1)" in fit.reason)
@@ -152,6 +163,7 @@ def best_noisy(series: Series, decreasing: bool | None, sharp: bool, *, thorough
             except UninformativeError as error:
                 failed[free, down] = error
                 continue
+            fit = _admit_vague(fit) if free else fit
             if (fit.fits or out_of_range(fit)) and (reason := doubt(fit, sharp)):
                 fit = replace(fit, fits=False, reason=reason)
             if not fit.fits:

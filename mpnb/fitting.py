@@ -106,8 +106,9 @@ def _refusal(series: Series, order: Reading, noisy: Fit) -> str:
     if read_order(prepare(backwards[::-1])).right is not None:
         return "its lag plot has two rising branches only if time is reversed"
     spread = (series.values / np.ptp(series.values)).std() * np.ptp(series.values)
+    drifts = np.abs(after - before).max() < np.ptp(series.values) / 3  # the map makes leaps
     bursts = 0 if noisy._orbit is None else np.count_nonzero(np.diff(noisy._orbit) < 0)
-    if noisy.noise is None or noisy.noise > 0.3 * spread or bursts < 5:
+    if noisy.noise is None or noisy.noise > 0.3 * spread or bursts < 5 or drifts:
         return f"{order.reason}, and it is not an orbit with noise either, in any units"
     return (
         f"{order.reason}, and noise does not explain that: {noisy.reason} "

@@ -19,7 +19,7 @@ import numpy as np
 from ._checks import Floats, Integers, read_only
 from ._kernels import kernel
 from ._orders import read_order, rival_log_probability, scored
-from ._series import Flags, Series, UninformativeError, back_step, stuck
+from ._series import FLOOR, Flags, Series, UninformativeError, back_step, stuck
 from .estimation import Fit
 
 # %% ../nbs/08_ranks.ipynb #ef2b58a5
@@ -38,7 +38,7 @@ def _log_mass(right: Flags, start: int, stop: int, s: float) -> float:
         high, power, _ = back_step(high, power, False, s)
         log_width -= math.log1p(power)
     low_power = 0.0
-    while t > start and high - low > 1e-5 * (high + right[t - 1]):  # carry both ends back
+    while t > start and high - low > 1e-5 * (high + right[t - 1]) + 100 * FLOOR:  # carry both ends
         t -= 1
         low, low_power, _ = back_step(low, low_power, right[t], s)
         high, power, _ = back_step(high, power, right[t], s)

@@ -41,6 +41,14 @@ def test_a_long_final_run_splits_into_its_two_continuations(s, digit):
     assert np.logaddexp(*parts) == pytest.approx(log_likelihood(start, s), abs=1e-6)
 
 
+@pytest.mark.parametrize("s", [0.001, 0.01, 0.1, 0.999, 4])
+@pytest.mark.parametrize("digit", [0, 1])
+def test_what_follows_a_long_first_run_has_total_probability_one(s, digit):
+    start = [digit] * 5000 + [1 - digit]
+    parts = [log_likelihood([*start, a, b], s) for a in (0, 1) for b in (0, 1)]
+    assert np.exp(parts).sum() == pytest.approx(1, abs=0.02)
+
+
 @pytest.mark.parametrize("phi", [np.log, np.exp, np.cbrt, lambda x: 1e300 * x**9, lambda x: -1 / x])
 def test_monotone_transforms_change_only_the_direction(phi):
     plain, up, down = (estimate(y, "ranks") for y in (X, phi(X), -phi(X)))
