@@ -162,8 +162,8 @@ def _sample(
         """Each batch has its own random stream, whichever thread gets it."""
         for number in range(batches.start, batches.stop):
             part = out[number * batch : (number + 1) * batch]
-            draws = np.random.default_rng([*seed, number]).random((rows, len(part)))
-            _fill_sample(*tables, gaps, columns, draws, part)
+            stream = np.random.Generator(np.random.SFC64([*seed, number]))
+            _fill_sample(*tables, gaps, columns, stream.random((rows, len(part))), part)
             if decreasing:
                 np.subtract(1, part, out=part)
 
