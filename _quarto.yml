@@ -43,6 +43,7 @@ website:
           - section: Foundations
             contents:
               - appendix/checks.ipynb
+              - appendix/examples.ipynb
               - appendix/kernels.ipynb
               - appendix/tables.ipynb
               - appendix/sums.ipynb
@@ -76,7 +77,6 @@ website:
             contents:
               - appendix/plots.ipynb
               - appendix/drawing.ipynb
-              - appendix/examples.ipynb
               - appendix/plots_dynamics.ipynb
               - appendix/plots_copulas.ipynb
               - appendix/plots_dependence.ipynb

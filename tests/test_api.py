@@ -22,7 +22,7 @@ def test_the_reference_has_one_entry_for_each_name():
     names = [entry.name for entry in ENTRIES]
     assert {"MPMap.__call__", "MPMap.discontinuity", "MPCopula.pdf", "estimate"} <= set(names)
     assert {"widgets.explore_map", "plots.cobweb", "MPMap.from_discontinuity"} <= set(names)
-    text = api.reference()
+    text = api.reference({})
     assert all(text.count(f"{{#{entry.anchor}}}") == 1 for entry in ENTRIES)
 
 
@@ -46,7 +46,7 @@ def test_a_method_needs_an_example_of_its_own_or_a_use_in_its_class():
 
 
 def test_a_signature_is_written_as_in_the_source():
-    def short(x: float, *, kind: str = "x") -> list[int]: ...
+    def short(x: float, *, kind: str = "x", _private: int = 0) -> list[int]: ...
 
     def long(first_argument: float, second_argument: float = 0.5, *others: int, last: bool): ...
 
@@ -65,3 +65,9 @@ def test_a_signature_is_written_as_in_the_source():
 def test_formulas_in_a_docstring_are_not_read_as_markdown():
     assert api.prose("x**2 * y^h and `a_k`") == r"x\*\*2 \* y\^h and `a_k`"
     assert api.prose("So:\n\n    x_1 * 2\n\nx_2") == "So:\n\n    x_1 * 2\n\nx\\_2"
+
+
+def test_arguments_described_together_stay_together():
+    doc = "Sum.\n\nParameters\n----------\nn, m : int\n    Two sizes.\nx\n    A point."
+    lines = list(api.sections(doc))[-1].splitlines()[1:-1]
+    assert lines == ["- **`n, m`** : *int*\\", "  Two sizes.", "- **`x`**\\", "  A point."]

@@ -100,11 +100,15 @@ def test_the_checks_above_can_fail(visit):
     assert "wide" in page.evaluate(STICKING_OUT)
 
 
-@pytest.mark.parametrize("home", ["served", "disk"])
-def test_search_leads_to_the_page(visit, home):
-    page = visit("appendix/checks.html", home=home)
+@pytest.mark.parametrize(("home", "screen"), [("served", "desktop"), ("disk", "phone")])
+def test_search_shows_its_results_whole_and_leads_to_the_page(visit, home, screen):
+    page = visit("appendix/checks.html", screen, home)
+    if screen == "phone":
+        page.locator(".quarto-btn-toggle").click()
     page.locator(".smalldocs-search input:visible").fill("Sklar")
-    page.locator(".search-result[href*='03_copula']").first.click()
+    result = page.locator(".search-result[href*='03_copula']").first
+    expect(result).to_be_in_viewport(ratio=0.99)
+    result.click()
     expect(page.locator("main")).to_contain_text("Sklar")
 
 

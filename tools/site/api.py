@@ -2,7 +2,9 @@
 
 import inspect
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import griffe
@@ -74,7 +76,7 @@ def signature(entry: Entry) -> str:
     for argument in called.parameters.values():
         if argument.kind is argument.KEYWORD_ONLY and not any(w[0] == "*" for w in words):
             words.append("*")
-        if argument.name != "self":
+        if argument.name != "self" and not argument.name.startswith("_"):
             # Annotations are postponed, so each is a string, which would print in quotes.
             words.append(
                 str(argument).replace(repr(argument.annotation), str(argument.annotation), 1)
@@ -98,12 +100,13 @@ def code(text: str, language: str, kind: str) -> str:
     return f"::: {{.api-{kind}}}\n```{language}\n{text}\n```\n:::"
 
 
-def item(element: Any) -> str:
-    """One argument, result, attribute or exception, as an item of a list."""
-    name, kind = getattr(element, "name", ""), str(element.annotation or "")
-    head = [f"**`{name}`**"] * bool(name) + [f"*{prose(kind)}*"] * bool(kind)
-    description = prose(element.description).replace("\n", "\n  ")
-    return f"- {' : '.join(head)}" + (f"\\\n  {description}" if description else "")
+def items(elements: list[Any]) -> Iterator[str]:
+    """Arguments, results or exceptions as a list, with those described together on one line."""
+    for (kind, text), group in groupby(elements, attrgetter("annotation", "description")):
+        names = ", ".join(filter(None, (getattr(element, "name", "") for element in group)))
+        head = [f"**`{names}`**"] * bool(names) + [f"*{prose(str(kind))}*"] * bool(kind)
+        description = prose(text).replace("\n", "\n  ")
+        yield f"- {' : '.join(head)}" + (f"\\\n  {description}" if description else "")
 
 
 def sections(doc: str) -> Iterator[str]:
@@ -118,7 +121,7 @@ def sections(doc: str) -> Iterator[str]:
             for part, text in section.value:
                 yield prose(text) if part.value == "text" else code(text, "pycon", "example")
         elif isinstance(section.value, list):
-            yield "::: {.api-list}\n" + "\n".join(map(item, section.value)) + "\n:::"
+            yield "::: {.api-list}\n" + "\n".join(items(section.value)) + "\n:::"
         else:
             yield prose(section.value.description)
 
@@ -128,7 +131,7 @@ def described(entry: Entry) -> Iterator[str]:
     yield f"{'####' if entry.owner else '###'} {prose(entry.name)} {{#{entry.anchor}}}"
     yield code(signature(entry), "python", "signature")
     yield from sections(entry.doc)
-    if entry.owner and ">>> " not in entry.doc:
+    if entry.owner and entry.has_example and ">>> " not in entry.doc:
         yield f"Used in the example for [`{entry.owner.name}`](#{entry.owner.anchor})."
 
 
@@ -142,13 +145,13 @@ def contents(module: Any) -> str:
     return "\n".join(rows)
 
 
-def reference() -> str:
-    """The whole reference."""
+def reference(pictures: Mapping[str, str]) -> str:
+    """The whole reference. `pictures` holds the Markdown that follows some names' examples."""
     blocks = []
     for title, module in PARTS.items():
         blocks += [f"## {title}", contents(module)]
         for entry in entries(module):
-            blocks.extend(described(entry))
+            blocks += [*described(entry), pictures.get(entry.name, "")]
     return "\n\n".join(blocks)
 
 

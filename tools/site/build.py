@@ -7,7 +7,9 @@ from pathlib import Path
 from smalldocs.layout import KATEX  # type: ignore[import-untyped]
 from smalldocs.site import build as run_smalldocs  # type: ignore[import-untyped]
 
-from . import NBS, ROOT, api, checks, frames, katex, pages
+from mpnb import plots
+
+from . import NBS, ROOT, api, checks, figures, frames, katex, pages
 
 ASSETS = Path(__file__).with_name("assets")
 
@@ -20,7 +22,8 @@ def gather(project: Path, *, quick: bool) -> None:
     shutil.copy(ROOT / "_quarto.yml", project)
     notebooks = {path.relative_to(project): pages.read(path) for path in project.rglob("*.ipynb")}
 
-    notebooks[Path(api.PAGE)].append(pages.text_cell(api.reference()))
+    pictures = {entry.name: figures.illustrate(entry, project) for entry in api.entries(plots)}
+    notebooks[Path(api.PAGE)].append(pages.text_cell(api.reference(pictures)))
     (project / "_symbols.json").write_text(json.dumps(api.links()), encoding="utf-8")
     # A setting of smalldocs's own, which Quarto has no use for.
     with (project / "_quarto.yml").open("a", encoding="utf-8") as settings:
