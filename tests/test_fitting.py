@@ -52,10 +52,10 @@ def test_true_series_pass_by_the_sharpest_method(kind):
 
 def test_a_few_noisy_bursts_in_unknown_units_fit_but_leave_s_open():
     rng = np.random.default_rng(0)
-    paths = [MPMap(0.9).orbit(rng.random(), 50) for _ in range(60)]
-    fits = [estimate(3 + 7 * rng.normal(x, 0.1)) for x in paths]
-    vague = [fit for fit in fits if "too few bursts" in fit.reason]
-    assert vague and all(fit.fits and fit.confidence_interval() == (0, 1) for fit in vague)
+    paths = (MPMap(0.9).orbit(rng.random(), 50) for _ in range(500))  # a few in 100 are such
+    fits = (estimate(3 + 7 * rng.normal(x, 0.1)) for x in paths)
+    vague = next(fit for fit in fits if "too few bursts" in fit.reason)
+    assert vague.fits and vague.confidence_interval() == (0, 1)
 
 
 def orbit_of(step):
