@@ -90,8 +90,12 @@ class MPMap:
     >>> T = MPMap(1)
     >>> T.orbit(0.5, 3).tolist()
     [0.5, 0.75, 0.3125]
+    >>> print(T.iterate(0.5, lag=2), T.derivative(0.5))
+    0.3125 2.0
     >>> round(T.discontinuity, 6)
     0.618034
+    >>> round(MPMap.from_discontinuity(0.6).s, 6)
+    0.793745
     """
 
     s: float
@@ -111,7 +115,14 @@ class MPMap:
         return _preimage(1.0, self.s)
 
     def __call__(self, x: ArrayLike) -> Floats:
-        """One step from each x in [0, 1]. As in the formula, T(1) is 0."""
+        """One step from each x in [0, 1]. As in the formula, T(1) is 0.
+
+        Examples
+        --------
+        >>> from mpnb import MPMap
+        >>> MPMap(1)([0.5, 0.75]).tolist()
+        [0.75, 0.3125]
+        """
         return self.iterate(x, 1)
 
     def derivative(self, x: ArrayLike) -> Floats:
