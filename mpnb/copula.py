@@ -286,8 +286,12 @@ class MPCopula(_SingularCopula):
     >>> u, v = C.rvs(1000, rng=0).T
     >>> np.allclose(C.support(u), v)
     True
-    >>> round(MPCopula(0.5, lag=4).spearmans_rho(), 8)
-    0.43266934
+    >>> C.cdf_grid([0.25, 1], [0.5, 0.75]).tolist()
+    [[0.25, 0.25], [0.5, 0.75]]
+    >>> C.conditional_cdf([[0.516, 0.6], [0.516, 0.7]], given=0).tolist()
+    [0.0, 1.0]
+    >>> print(f"{C.spearmans_rho():.6f} {C.kendalls_tau():.6f}", C.tail_dependence())
+    0.761349 0.709888 (1.0, 0.4)
     """
 
     s: float

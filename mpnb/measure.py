@@ -161,8 +161,18 @@ class InvariantMeasure:
     >>> mu = InvariantMeasure(0.5)
     >>> mu.cdf([0.001, 0.424]).round(12).tolist()
     [0.022504570721, 0.603902570526]
-    >>> round(mu.mean(), 9)
-    0.369339656
+    >>> print(f"{mu.pdf(0.424):.6f} {mu.logpdf(0.424):.6f} {mu.sf(0.424):.6f}")
+    0.840438 -0.173832 0.396097
+    >>> print(f"{mu.ppf(0.555):.6f} {mu.isf(0.445):.6f} {mu.median():.2f}")
+    0.367437 0.367437 0.31
+    >>> print(f"{mu.mean():.6f} {mu.var():.6f} {mu.std():.6f} {mu.lyapunov():.6f}")
+    0.369340 0.090259 0.300432 0.562323
+    >>> print(f"{mu.moment(2):.6f} {mu.expect(np.square):.6f}")
+    0.226671 0.226671
+    >>> mu.support(), mu.cdf(mu.interval(0.9)).round(12).tolist()
+    ((0.0, 1.0), [0.05, 0.95])
+    >>> mu.rvs(size=(2, 3), rng=0).shape
+    (2, 3)
     """
 
     s: float
