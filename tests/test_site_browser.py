@@ -90,13 +90,20 @@ def test_maths_is_typeset_and_nothing_sticks_out(visit, path):
         assert page.evaluate(STICKING_OUT) == [], f"at a width of {width}"
 
 
-def test_the_checks_above_can_fail(visit):
-    page = visit(CHAPTERS[0], "phone")
-    added = r"""<p class="math">\(\nonsense\)</p><p class="math">\(x^{\)</p>
-        <p style="width: 500px">wide</p>"""
-    page.locator("main").evaluate("(e, html) => e.insertAdjacentHTML('beforeend', html)", added)
+def with_added(page, html):
+    page.locator("main").evaluate("(e, html) => e.insertAdjacentHTML('beforeend', html)", html)
     page.evaluate("smalldocsMath()")
-    assert page.locator(BAD_MATHS).count() == 2
+    return page
+
+
+@pytest.mark.parametrize("tex", [r"\nonsense", "x^{", "x^1^2"])
+def test_bad_maths_would_be_found(visit, tex):
+    page = with_added(visit(CHAPTERS[0]), rf'<p class="math">\({tex}\)</p>')
+    assert page.locator(BAD_MATHS).count() > 0
+
+
+def test_something_too_wide_would_be_found(visit):
+    page = with_added(visit(CHAPTERS[0], "phone"), '<p style="width: 500px">wide</p>')
     assert "wide" in page.evaluate(STICKING_OUT)
 
 
