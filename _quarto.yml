@@ -59,6 +59,8 @@ website:
               - appendix/rounding.ipynb
               - appendix/shadowing.ipynb
               - appendix/residuals.ipynb
+              - appendix/objections.ipynb
+              - appendix/intervals.ipynb
               - appendix/reporting.ipynb
               - appendix/orders.ipynb
               - appendix/verdicts.ipynb

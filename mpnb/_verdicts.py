@@ -15,10 +15,11 @@ from dataclasses import replace
 import numpy as np
 
 from ._checks import Floats, read_only
+from ._objections import _READING_NOISE, _rival
 from ._series import Flags, Series, UninformativeError, backward_orbit
 from ._shadowing import read_itinerary
 from .estimation import Fit
-from .noise import _READING_NOISE, _fit_noisy, _rival
+from .noise import _fit_noisy
 from .ranks import _DIRECTION_ODDS
 
 # %% ../nbs/appendix/verdicts.ipynb #ffcbde5e

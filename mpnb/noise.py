@@ -8,47 +8,21 @@ from __future__ import annotations
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/07_noise.ipynb #e2068e7c
+# %% ../nbs/07_noise.ipynb #bce0bf2c
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ._checks import Floats, Integers
-from ._residuals import delayed, explained, pattern
-from ._rounding import allowance, level_spacing, possible_s
-from ._series import NEAR_ZERO, Flags, Series, stuck
-from mpnb._shadowing import (
-    CELLS,
-    Shadow,
-    covariance,
-    descend,
-    first_guess,
-    most_likely,
-    profile,
-    read_itinerary,
-    shadow,
-)
+from ._checks import Floats
+from ._intervals import _as_rounded, _stderr, _with_interval
+from ._objections import _READING_NOISE, _Nearest, _objection
+from ._rounding import level_spacing
+from ._series import NEAR_ZERO, Series, stuck
+from ._shadowing import CELLS, descend, first_guess, read_itinerary, shadow
 from .estimation import Fit
 
-# %% ../nbs/07_noise.ipynb #6e7b5fba
-_READING_NOISE = 0.05  # the search over itineraries assumes at least this much noise
-
-
-class _Nearest(NamedTuple):
-    """The orbit nearest to a series."""
-
-    series: Series
-    free: list[int]
-    right: Flags
-    best: Shadow
-    dof: int  # the number of values, less one for each unknown
-    noise: float
-    spacing: float  # between the levels to which the series was rounded, or 0
-    log_likelihood: float  # as the search saw it, with noise of at least _READING_NOISE
-
-
+# %% ../nbs/07_noise.ipynb #28778e44
 def _nearest_orbit(series: Series, theta: Floats, free: list[int]) -> _Nearest:
     y, dof = series.values, int(np.count_nonzero(series.linked)) - len(free)
     ends = (y[series.bounds[1:] - 1] - theta[1]) / theta[2]
@@ -68,132 +42,6 @@ def _nearest_orbit(series: Series, theta: Floats, free: list[int]) -> _Nearest:
             break
     spacing = min(level_spacing(y), 0.1)
     return _Nearest(series, free, right, best, dof, noise, spacing, log_likelihood)
-
-# %% ../nbs/07_noise.ipynb #c3c96e8b
-def _rival(series: Series, least_variance: float) -> float:
-    """The log likelihood of the best of three everyday models, less 1 for each parameter."""
-    y, n, bins = series.values - series.values.mean(), series.values.size, 6
-    before = delayed(y, series.linked)
-    left = y.var() - explained([before, delayed(before, series.linked)], y) / n
-    variance = max(left, 1e-12 * y.var(), least_variance)
-    autoregression = -n / 2 * math.log(2 * math.pi * math.e * variance) - 4
-
-    width = np.ptp(y) / bins
-    level = np.minimum((y - y.min()) / width, bins - 1).astype(int)
-    came_from = delayed(level + 1, series.linked)
-    moves = np.bincount(came_from * bins + level, minlength=bins * (bins + 1)).reshape(-1, bins)
-
-    def by_bins(counts: Integers) -> float:
-        density = counts / (width * np.maximum(counts.sum(axis=-1, keepdims=True), 1))
-        return float(counts[counts > 0] @ np.log(density[counts > 0]) - counts.size - 1)
-
-    return max(autoregression, by_bins(moves.sum(axis=0)), by_bins(moves))
-
-# %% ../nbs/07_noise.ipynb #573f6093
-def _variance(near: _Nearest) -> float:
-    """Of the noise. A run of rounded zeros is not as precise as it looks."""
-    return max(near.noise**2, near.spacing**2 / 12)
-
-
-def _evidence(near: _Nearest) -> float:
-    """The log likelihood of an orbit with noise, less that of the best rival."""
-    assumed = max(near.noise, _READING_NOISE * near.best.theta[2]) ** 2
-    sharper = near.dof / 2 * (math.log(assumed / _variance(near)) - 1 + near.noise**2 / assumed)
-    starts = np.bincount((near.best.orbit.x[near.series.bounds[:-1]] * 19.99).astype(int))
-    starts = starts[starts > 0]
-    crowding = max(starts @ np.log(20 * starts / starts.sum()) - 19, 0)
-    ours = near.log_likelihood + sharper + crowding - len(near.free) - 1
-    return float(ours - _rival(near.series, near.spacing**2 / 12))
-
-# %% ../nbs/07_noise.ipynb #e2e26058
-_DOUBTFUL = 0.1  # beyond this much noise, several itineraries are plausible
-_LOUDEST = 0.22  # and beyond this much, we give up
-
-
-def _require_a_burst(near: _Nearest, stderr: float) -> None:
-    """Refuse a series of known scale that stays near 0, if that leaves s vague."""
-    share = np.mean(near.best.orbit.x < 0.05)
-    if len(near.free) == 1 and not near.right.any() and stderr > 0.05:
-        raise stuck(f"no burst stands out from errors of {math.sqrt(_variance(near)):.2g}")
-    if len(near.free) == 1 and share > 0.98 and stderr > 0.1:
-        raise stuck(f"or hardly: it is below 0.05 for {share:.1%} of the time")
-
-
-def _objection(near: _Nearest, stderr: float) -> str | None:
-    """Why the series is not this orbit plus independent noise, or None if it may well be."""
-    scale = near.best.theta[2]
-    noise = near.noise / scale
-    if noise > _LOUDEST:
-        return f"it is typically {noise:.0%} of the map's range away from the nearest orbit"
-    excused = 0.01 + 3 * max(noise - _DOUBTFUL, 0) ** 2 + (near.spacing / near.noise) ** 2 / 8
-    if noise > 1e-6 and (found := pattern(near.series, near.best, near.dof, excused)):
-        return found
-    if near.spacing == 0.1 and level_spacing(near.series.values) > 1 / 8 and len(near.free) > 1:
-        return "it takes too few different values to fix a scale"
-    faint = stderr > 1 or np.sum((scale * near.best.orbit.x) ** 2) < 25 * _variance(near)
-    beaten = _variance(near) > 1e-12 and _evidence(near) < 0
-    _require_a_burst(near, math.inf if faint or (beaten and not near.right.any()) else stderr)
-    if faint:
-        return "no burst stands out from its noise"
-    return "a simple random model describes it better than an orbit with noise" if beaten else None
-
-# %% ../nbs/07_noise.ipynb #7e5ed1f8
-def _stderr(near: _Nearest) -> float:
-    spread = covariance(near.series, near.best, near.free)
-    stderr = max(math.sqrt(_variance(near) * abs(spread[0, 0])), 1e-15)
-    if len(near.free) > 1 and near.noise < near.spacing / 2:
-        # The values near 0 share one rounding error, which an unknown offset absorbs.
-        laminar = np.mean(near.best.theta[2] * near.best.orbit.x < near.spacing)
-        return math.hypot(stderr, laminar * near.spacing / 2 * spread[0, 1] / spread[1, 1])
-    return stderr
-
-
-def _with_interval(fit: Fit, near: _Nearest, stderr: float) -> Fit:
-    """Finish a fit to which there is no objection."""
-    s, louder, curve = near.best.theta[0], 1.0, None
-    if near.noise > _DOUBTFUL * near.best.theta[2]:
-        (s, _, _), noise, stderr = most_likely(near.series, near.best, near.free)
-        louder = noise / near.noise
-    elif stderr > 0.02 and near.noise >= near.spacing / 2:
-        curve = profile(near.series, near.right, near.best, near.free, stderr, _variance(near))
-    if not -3.5 * stderr < s < 1 + 3.5 * stderr:
-        return replace(fit, s=s, reason=f"the nearest orbit has s = {s:.3g}, outside (0, 1)")
-    margin = min(0.001, stderr / 10)
-    kind = "a rescaled" if len(near.free) > 1 else "an"
-    return replace(
-        fit,
-        s=min(max(s, margin), 1 - margin),
-        stderr=stderr,
-        fits=True,
-        noise=louder * (fit.noise or 0),
-        reason=f"it is {kind} orbit of the map plus independent noise",
-        _profile=curve or (s + stderr * np.array([-1, 0, 1]), np.array([1, 0, 1])),
-        _dof=near.dof,
-    )
-
-# %% ../nbs/07_noise.ipynb #538343ac
-def _as_rounded(fit: Fit, y: Floats, near: _Nearest) -> Fit | None:
-    """A sharper fit, if rounding alone can have made y from an orbit."""
-    if y.min() < 0 or y.max() > 1 or level_spacing(y) > 0.15:
-        return None
-    slack, state = allowance(y), near.series
-    if not 0 < slack.max() <= 0.1 or near.best.squares > np.sum(slack**2):
-        return None
-    low, high = possible_s(state.values, slack, near.right, state.linked, near.best.theta[0])
-    low, high = max(low, 0), min(high, 1)
-    if low >= high:
-        return None
-    theta, stderr = np.array([(low + high) / 2, 0, 1]), (high - low) / math.sqrt(12)
-    _require_a_burst(near, stderr)
-    return replace(
-        fit,
-        s=theta[0],
-        stderr=stderr,
-        fits=True,
-        reason="it is an orbit of the map whose values have been rounded",
-        _orbit=shadow(state, near.right, theta, near.best.ends).orbit.x,
-        _flat=True,
-    )
 
 # %% ../nbs/07_noise.ipynb #66f7ac66
 def _fit_noisy(series: Series, decreasing: bool = False, rescale: bool = False) -> Fit:
