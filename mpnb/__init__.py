@@ -1,20 +1,20 @@
 """Manneville-Pomeau processes and their copulas, computed to near machine precision."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING
+import importlib as _importlib
+import importlib.metadata as _metadata
+import typing as _typing
 
-if TYPE_CHECKING:
-    from .approximations import ApproximateCopula, GridBranches, OrbitMeasure
-    from .copula import MPCopula
-    from .estimation import Fit
-    from .fitting import estimate
-    from .map import MPMap
-    from .measure import InvariantMeasure, MPProcess
-    from .memory import autocorrelation, autocovariance
-    from .multivariate import JointCopula
-    from .nodes import Branches
-    from .reading import read_series
-    from .study import Study, simulation_study
+from .approximations import ApproximateCopula, GridBranches, OrbitMeasure
+from .copula import MPCopula
+from .estimation import Fit
+from .fitting import estimate
+from .map import MPMap
+from .measure import InvariantMeasure, MPProcess
+from .memory import autocorrelation, autocovariance
+from .multivariate import JointCopula
+from .nodes import Branches
+from .reading import read_series
+from .study import Study, simulation_study
 
 __all__ = [
     "MPMap",
@@ -35,15 +35,16 @@ __all__ = [
     "Study",
 ]
 
-_HOMES = {
-    "ApproximateCopula": "approximations", "GridBranches": "approximations", "OrbitMeasure": "approximations",
-    "MPCopula": "copula", "Fit": "estimation", "estimate": "fitting", "MPMap": "map", "Study": "study",
-    "InvariantMeasure": "measure", "MPProcess": "measure", "autocorrelation": "memory", "autocovariance": "memory",
-    "JointCopula": "multivariate", "Branches": "nodes", "read_series": "reading", "simulation_study": "study",
-}
+if _typing.TYPE_CHECKING:
+    from . import plots as plots, widgets as widgets
 
-if not TYPE_CHECKING:
-    def __getattr__(name):
-        if name in _HOMES:
-            return getattr(import_module("." + _HOMES[name], __name__), name)
-        raise AttributeError(name)
+    __version__: str
+else:
+
+    def __getattr__(name: str) -> object:
+        """Load on first use what would slow down `import mpnb`."""
+        if name in ("plots", "widgets"):
+            return _importlib.import_module(f".{name}", __name__)
+        if name == "__version__":
+            return _metadata.version(__name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
