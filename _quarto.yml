@@ -64,6 +64,7 @@ website:
               - appendix/reporting.ipynb
               - appendix/orders.ipynb
               - appendix/verdicts.ipynb
+              - appendix/units.ipynb
           - section: Files and commands
             contents:
               - appendix/reading.ipynb

@@ -16,7 +16,8 @@ import numpy as np
 
 from ._checks import Floats, read_only
 from ._objections import _READING_NOISE, _rival
-from ._series import Flags, Series, UninformativeError, backward_orbit
+from ._orders import Reading, read_order
+from ._series import Flags, Series, UninformativeError, backward_orbit, prepare
 from ._shadowing import read_itinerary
 from .estimation import Fit
 from .noise import _fit_noisy
@@ -192,3 +193,28 @@ def _best_failure(series: Series, failed: list[Fit | UninformativeError], neares
             raise failed[0]
     near = [fit for fit in fits if fit.noise is not None] or fits
     return min(near, key=lambda fit: fit.noise or 0) if nearest else near[0]
+
+# %% ../nbs/appendix/verdicts.ipynb #3bb5b4a0
+def _refusal(series: Series, order: Reading, noisy: Fit) -> str:
+    """Why a series whose ranks gave no estimate is not one of this process."""
+    before, after = series.steps()
+    if (after >= before).all() or (after <= before).all():
+        return (
+            "it moves in one direction only: it is a trend, or a single laminar stretch that "
+            "never leaves the neighbourhood of 0, and neither says anything about s"
+        )
+    if order.right is not None:
+        return "it turns too seldom for its order to tell s, and it is not near any orbit"
+    backwards = np.full(series.times[-1] + 1, np.nan)
+    backwards[series.times] = series.values
+    if read_order(prepare(backwards[::-1])).right is not None:
+        return "its lag plot has two rising branches only if time is reversed"
+    spread = (series.values / np.ptp(series.values)).std() * np.ptp(series.values)
+    drifts = np.abs(after - before).max() < np.ptp(series.values) / 3  # the map makes leaps
+    bursts = 0 if noisy._orbit is None else np.count_nonzero(np.diff(noisy._orbit) < 0)
+    if noisy.noise is None or noisy.noise > 0.3 * spread or bursts < 5 or drifts:
+        return f"{order.reason}, and it is not an orbit with noise either, in any units"
+    return (
+        f"{order.reason}, and noise does not explain that: {noisy.reason} "
+        "(a true path can look like this if it is both transformed and noisy)"
+    )

@@ -16,106 +16,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, choice, flag
-from ._orders import Reading, read_order
+from ._checks import choice, flag
+from ._orders import read_order
 from ._series import Series, UninformativeError, prepare
-from ._verdicts import best_noisy, out_of_range
+from ._units import _best_exact
+from ._verdicts import _refusal, best_noisy, out_of_range
 from .estimation import Fit, _fit_exact, _fit_iterative, _fit_least_squares, _fit_minmax
 from .ranks import _fit_ranks
 
-# %% ../nbs/09_fitting.ipynb #473c45e4
-def _step_misses(theta: Floats, before: Floats, after: Floats) -> Floats:
-    """By how much the map misses each step, for theta = (s, offset, scale)."""
-    s, offset, scale = theta
-    rise = np.abs((before - offset) / scale) ** (1 + s) - (after < before)
-    misses: Floats = after - before - scale * rise
-    return misses
-
-
-def _fit_rescaled(series: Series, decreasing: bool) -> Fit | None:
-    """The exact fit of offset + scale * orbit, if the series is one to within rounding."""
-    from scipy.optimize import least_squares
-
-    y = series.values
-    origin, unit = (y.max(), -np.ptp(y)) if decreasing else (y.min(), np.ptp(y))
-    rounding = 2.0**-53 * max(np.abs(y).max() / abs(unit), 1)
-    before, after = series.with_values((y - origin) / unit).steps()
-    if rounding > 1e-9 or not (after < before).any():
-        return None
-    levels, first = np.unique(before, return_index=True)
-    if levels.size < 6:
-        return None
-    spread = np.linspace(0, 1, 100)  # some steps, spread evenly both in value and in rank
-    some = first[np.searchsorted(levels, np.r_[spread * levels[-1], np.quantile(levels, spread)])]
-    steps = before[some], after[some]
-    with np.errstate(all="ignore"):  # the solver may try wild values on its way
-        best = least_squares(
-            _step_misses, [0.5, 0, 1], method="lm", xtol=1e-15, max_nfev=200, args=steps
-        )
-        if not np.abs(_step_misses(best.x, before, after)).max() < 200 * rounding:
-            return None
-    s, offset, scale = best.x.tolist()
-    sensitivity = np.abs(np.linalg.pinv(np.asarray(best.jac))[0]).sum()  # of s to the misses
-    inside = 1e-9 < s < 1 - 1e-9
-    offset, scale = origin + unit * offset, unit * scale
-    reason = f"with offset {offset:.6g} and scale {scale:.6g}, every step follows the map"
-    if not inside:
-        reason += f" with s = {s:.6g}, but the process needs 0 < s < 1"
-    return Fit(
-        s=s,
-        method="exact",
-        stderr=4 * rounding * float(sensitivity) if inside else None,
-        decreasing=decreasing,
-        fits=inside,
-        reason=reason,
-        n=y.size,
-        _series=series,
-        _orbit=(y - offset) / scale,
-        _scale=(float(offset), float(scale)),
-    )
-
-# %% ../nbs/09_fitting.ipynb #84bcb871
-def _best_exact(series: Series, decreasing: bool | None) -> Fit | None:
-    """An exact fit in any units and either way up, if there is one. Its s may be out of range."""
-    directions = [False, True] if decreasing is None else [decreasing]
-    if np.count_nonzero(np.not_equal(*series.steps())) < 5:
-        return None  # so few moves can follow the map by accident
-    for method in (_fit_exact, _fit_rescaled):
-        for down in directions:
-            fit = method(series, down)
-            if fit is not None and out_of_range(fit) and abs(fit.s) < 1e-9:
-                doubling = "it follows the doubling map, the limit s = 0 of the family"
-                return replace(fit, reason=f"{doubling}, but the process needs 0 < s < 1")
-            if fit is not None and (fit.fits or out_of_range(fit)):
-                return fit
-    return None
-
-
-def _refusal(series: Series, order: Reading, noisy: Fit) -> str:
-    """Why a series whose ranks gave no estimate is not one of this process."""
-    before, after = series.steps()
-    if (after >= before).all() or (after <= before).all():
-        return (
-            "it moves in one direction only: it is a trend, or a single laminar stretch that "
-            "never leaves the neighbourhood of 0, and neither says anything about s"
-        )
-    if order.right is not None:
-        return "it turns too seldom for its order to tell s, and it is not near any orbit"
-    backwards = np.full(series.times[-1] + 1, np.nan)
-    backwards[series.times] = series.values
-    if read_order(prepare(backwards[::-1])).right is not None:
-        return "its lag plot has two rising branches only if time is reversed"
-    spread = (series.values / np.ptp(series.values)).std() * np.ptp(series.values)
-    drifts = np.abs(after - before).max() < np.ptp(series.values) / 3  # the map makes leaps
-    bursts = 0 if noisy._orbit is None else np.count_nonzero(np.diff(noisy._orbit) < 0)
-    if noisy.noise is None or noisy.noise > 0.3 * spread or bursts < 5 or drifts:
-        return f"{order.reason}, and it is not an orbit with noise either, in any units"
-    return (
-        f"{order.reason}, and noise does not explain that: {noisy.reason} "
-        "(a true path can look like this if it is both transformed and noisy)"
-    )
-
-
+# %% ../nbs/09_fitting.ipynb #af2c81ee
 def _fit_auto(series: Series, decreasing: bool | None) -> Fit:
     """Go down the methods from the sharpest, and stop at the first that fits."""
     if exact := _best_exact(series, decreasing):
