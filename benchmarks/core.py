@@ -63,7 +63,8 @@ def numpy_paths(x0: Floats, n: int) -> Floats:
 def memory() -> Iterator[Row]:
     """Peak memory against the result's size, and the tables of one s against their allowance."""
     at, copula = np.random.default_rng(0).random((10**7, 2)), MPCopula(0.5)
-    for what, job in [("cdf", lambda: copula.cdf(at)), ("rvs", lambda: copula.rvs(len(at)))]:
+    jobs = {"cdf": functools.partial(copula.cdf, at), "rvs": functools.partial(copula.rvs, len(at))}
+    for what, job in jobs.items():
         size = job().nbytes
         yield Row(
             f"peak memory, copula {what}, 10,000,000 points",

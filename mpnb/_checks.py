@@ -85,6 +85,15 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
+def _filled(value: Any, ndim: int) -> Any:
+    """`value` with NaN for its masked entries, even if it is a list of masked arrays."""
+    if isinstance(value, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(value), np.nan, value)
+    if ndim > 1 and isinstance(value, list | tuple):
+        return [_filled(row, ndim - 1) for row in value]
+    return value
+
+
 def floats(name: str, value: Any) -> Floats:
     """`value` as a contiguous read-only array of doubles, of the same shape."""
     try:
@@ -94,12 +103,12 @@ def floats(name: str, value: Any) -> Floats:
         text = array.dtype == object and any(isinstance(item, str | bytes) for item in array.flat)
         if value is None or text or array.dtype.kind not in "biufO":
             raise TypeError
+        if (filled := _filled(value, array.ndim)) is not value:
+            array = np.asarray(filled)
         array = np.require(array, np.float64, ["C", "A"])
     except (TypeError, ValueError, OverflowError):
         wanted = "a real number or a rectangular array of real numbers"
         raise TypeError(f"{name} must be {wanted}, got {reprlib.repr(value)}") from None
-    if isinstance(value, np.ma.MaskedArray):
-        array = np.where(np.ma.getmaskarray(value), np.nan, array)
     return read_only(array)
 
 

@@ -43,6 +43,8 @@ def axes(
         ax = plt.figure(figsize=size, dpi=90, layout="constrained").add_subplot(
             projection=projection
         )
+    elif not isinstance(ax, Axes):
+        raise TypeError(f"ax must be a single Matplotlib Axes or None, got {type(ax).__name__}")
     elif projection is not None and ax.name != projection:
         raise TypeError(f"ax must be made with projection={projection!r}, got {ax.name} axes")
     ax.set(xlabel=xlabel, ylabel=ylabel)

@@ -100,8 +100,9 @@ def in_blocks(
     for helper in helpers:
         helper.start()
     work_through()
-    for helper in helpers:
-        helper.join()
+    if not any(isinstance(error, KeyboardInterrupt) for error in failures):
+        for helper in helpers:  # after Ctrl-C they finish their blocks unattended
+            helper.join()
     if failures:
         raise failures[0]
 

@@ -106,8 +106,8 @@ def preimage(s: float, lag: int, y: float, *, ax: Axes | None = None) -> Axes:
     >>> ax = plots.preimage(0.5, lag=3, y=0.4)
     """
     y = real("y", y, 0, 1, ends=True)
+    branches = Branches(s, integer("lag", lag, 1, _DRAWN_LAGS))
     ax = map_graph(s, lag, ax=axes(ax, "", "", size=(7, 3.2)))
-    branches = Branches(s, lag)
     intervals = np.column_stack([branches.nodes[:-1], branches.inverse(y)])
     ax.axhline(y, color=VERMILION, linewidth=1)
     spans = [(low, high - low) for low, high in intervals]

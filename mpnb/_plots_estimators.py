@@ -128,11 +128,11 @@ def recovered_orbit(
     data = _with_gaps(fit._series, fit._series.values)
     orbit = _with_gaps(fit._series, fit._scale[0] + fit._scale[1] * fit._orbit)
     times = np.arange(data.size)[window]
+    true = None if truth is None else vector("truth", truth)
+    if true is not None and true.size < data.size:
+        raise ValueError(f"truth must have the series' {data.size} values, got {true.size}")
     chart: Axes = axes(ax, "$t$", "value")
-    if truth is not None:
-        true = vector("truth", truth)
-        if true.size < data.size:
-            raise ValueError(f"truth must have the series' {data.size} values, got {true.size}")
+    if true is not None:
         chart.plot(times, true[times], color=BLUE, linewidth=3.5, alpha=0.35, label="true orbit")
     chart.plot(times, data[window], ".", color=GREY, markersize=4, label="data")
     chart.plot(times, orbit[window], color=VERMILION, linewidth=1, label="fitted orbit")

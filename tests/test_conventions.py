@@ -113,7 +113,8 @@ def test_a_missing_value_spoils_only_its_own_result(call):
     expected = call(VALUES)
     expected[(1, 1)[: expected.ndim]] = np.nan
     holed = np.where(missing, np.nan, VALUES)
-    for values in [holed, np.ma.array(VALUES, mask=missing), pd.DataFrame(holed).astype("Float64")]:
+    masked = np.ma.array(VALUES, mask=missing)
+    for values in [holed, masked, list(masked), pd.DataFrame(holed).astype("Float64")]:
         np.testing.assert_allclose(call(values), expected, rtol=1e-13)
 
 
