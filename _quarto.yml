@@ -74,6 +74,7 @@ website:
               - appendix/layout.ipynb
               - appendix/columns.ipynb
               - appendix/rows.ipynb
+              - appendix/continuity.ipynb
               - appendix/cli.ipynb
               - appendix/main.ipynb
           - section: Figures

@@ -16,7 +16,7 @@ import pytest
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mpnb import MPMap, widgets
+from mpnb import MPMap, estimate, widgets
 from mpnb._scenes_estimates import EXAMPLES, draw_estimation, draw_noise, draw_ranks
 from tools.site.frames import STOPS
 
@@ -138,12 +138,13 @@ def test_a_refusal_becomes_the_caption(draw, settings):
     assert draw(Figure(), s=0.5, n=5, **settings).startswith("No estimate: ")
 
 
-def test_only_the_foreign_example_is_rejected():
+def test_each_example_is_shown_with_its_own_fit():
     explorer = widgets.explore_fitting()
-    for example in EXAMPLES:
-        explorer.move(example=example)
-        verdict = "no" if example == "autoregression" else "yes"
-        assert f"fits {verdict} " in " ".join(explorer.caption.split()), explorer.caption
+    fits = {name: estimate(example()) for name, example in EXAMPLES.items()}
+    for name, fit in fits.items():
+        explorer.move(example=name)
+        assert explorer.caption == f"The example: {name}\n{fit!r}"
+    assert fits["exact"].fits and not fits["autoregression"].fits
 
 
 def test_an_upload_is_fitted_by_column_until_an_example_is_chosen():
