@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['is_index', 'check_dates', 'check_order', 'find_column', 'only_column']
+__all__ = ['CALENDAR', 'is_time', 'is_index', 'find_column', 'only_column']
 
 # %% ../nbs/appendix/columns.ipynb #2a3634cf
 import re
@@ -18,9 +18,17 @@ import numpy as np
 from ._checks import Floats
 from ._decoding import spellings
 
-# %% ../nbs/appendix/columns.ipynb #35d0fd29
-_TIME = re.compile(r"([tin]|id|index|obs|row|step|time|timestamp|date|year|unnamed: 0)\b.*")
-_CALENDAR = ("year", "quarter", "month", "week", "day", "hour", "minute")
+# %% ../nbs/appendix/columns.ipynb #04e7709c
+CALENDAR = ("year", "quarter", "month", "week", "day", "hour", "minute")
+_COUNTERS = ("t", "i", "n", "id", "index", "obs", "row", "step", "unnamed: 0")
+_TIME = re.compile(
+    r"(?i:time|timestamp|date|year)( ?[(\[].*)?|(?i:step)|t( ?[(\[](m?s|min|h|d)[)\]])?"
+)
+
+
+def is_time(name: str) -> bool:
+    """Whether this is the name of a time, such as `t` or `Time (s)`."""
+    return _TIME.fullmatch(name) is not None
 
 
 def is_index(values: Floats, name: str | None, position: int) -> bool:
@@ -28,49 +36,27 @@ def is_index(values: Floats, name: str | None, position: int) -> bool:
     values = values[np.isfinite(values)]
     with np.errstate(over="ignore", invalid="ignore"):
         steps = np.diff(values)
-        even = len(steps) > 1 and np.allclose(steps, steps[0], rtol=1e-6, atol=0)
+        step = np.median(steps) if len(steps) else 0.0
+        equal = np.isclose(steps, step, rtol=1e-6, atol=0) & (step != 0)
     whole = bool(np.all(values == np.round(values)))
     strict = bool(np.all(steps > 0) or np.all(steps < 0))
-    if name == "" and position == 0:
-        return strict or (whole and len(np.unique(values)) == len(values))
-    if name and whole and name.lower() in _CALENDAR:
+    ordered = strict or (whole and bool(np.all(steps >= 0)))
+    first, label = position == 0, (name or "").lower()
+    timed, counter = is_time(name or ""), label in _COUNTERS
+    if first and name in ("", "Unnamed: 0"):
+        return strict or whole
+    if whole and label in CALENDAR:
         return True
-    if name and _TIME.fullmatch(name.lower()) and (strict or (whole and np.all(steps >= 0))):
+    if ordered and ((timed and (first or whole or name != "t")) or (counter and first and whole)):
         return True
     if len(values) < 10:  # so few values may be in order by chance
-        return position == 0 and whole and len(steps) > 0 and bool(np.all(steps == 1))
-    years = (
-        position == 0 and values[0] > 1000 and np.allclose(steps, steps[0], rtol=0.05)
-    )  # rounded
-    return strict and bool(whole or even or years)
-
-# %% ../nbs/appendix/columns.ipynb #ee4f7de3
-_BACKWARDS = "the index runs backwards; if the newest row is first, reverse the series"
-
-
-def check_dates(stamps: Sequence[str], notes: list[str]) -> None:
-    """Add a note if the years, or dates that begin with the year, run backwards."""
-    keys = [key for stamp in stamps for key in re.findall(r"^\d{4}-\d\d\b.*|\b\d{4}\b", stamp)]
-    if keys and keys[-1] < keys[0]:
-        notes.append(_BACKWARDS)
-
-
-def check_order(index: Floats, notes: list[str]) -> None:
-    """Add a note if an index runs backwards, or is regular but for some jumps."""
-    if len(index) < 3:
-        return
-    steps = np.diff(index)
-    step = np.median(steps)
-    odd = np.flatnonzero(np.abs(steps - step) > 0.25 * abs(step))
-    dates = np.all((index > 100_000) & (index < 30_000_000))  # 201112 and 20111224 jump by nature
-    if step < 0:
-        notes.append(_BACKWARDS)
-    elif step > 0 and 0 < 2 * len(odd) < len(steps) and not dates:
-        before, after = index[odd[0] : odd[0] + 2]
-        notes.append(
-            f"the index jumps from {before:.12g} to {after:.12g}, but the rows were read as "
-            "consecutive; add a row with NA wherever values are left out"
-        )
+        return (first or counter) and whole and len(steps) > 0 and bool(np.all(steps == 1))
+    if equal.mean() > 0.75 and (timed or counter or (whole and (strict or name is None))):
+        return True  # though it may jump or start again
+    if whole and (timed or label == "index") and len(np.unique(values)) == len(values):
+        return first or bool(np.ptp(values) < 2 * len(values))  # shuffled
+    years = values[0] > 1000 and np.allclose(steps, step, rtol=0.05)  # rounded
+    return strict and bool(equal.all() or (first and (whole or years)))
 
 # %% ../nbs/appendix/columns.ipynb #6be86c53
 def _listed(headers: Sequence[Sequence[str]], positions: Sequence[int]) -> str:

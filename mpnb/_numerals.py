@@ -55,13 +55,13 @@ NUMERIC = ("number", "damaged")
 
 _MISSING = re.compile(
     r"[-+]?nan(\(ind\))?|n/?a|n\.a\.?|<na>|null|none|missing|\\n|\.|--?|\u2014|\?"
-    r"|#(n/?[abd]|nv|\u043d/\u0434)",  # a spreadsheet's #N/A, in several languages
+    r"|#(n/?[abd]!?|nv|i/t|brak|yok|\u043d/\u0434)",  # a spreadsheet's #N/A, in several languages
     re.IGNORECASE,
 )
 _DOTTED_DATE = re.compile(r"(?!0\.)\d{1,4}\.\d\d?\.\d{2,4}\b")
 _DAMAGED = re.compile(
     r"\W{0,3}\d*[.,]\d\S*( \S+)?|[-+<>$€£(]+ ?\d+\)?|[-+]?\d+ ?[%$€£*]|[-+]?(?i:inf|infinity|∞)"
-    r"|#[A-Z¡¿/0]{3,}[!?]"  # a formula's error, such as #DIV/0!
+    r"|#[^\sa-z#]{3,}[!?]"  # a formula's error, such as #DIV/0!
 )
 
 
@@ -71,7 +71,7 @@ def kind(cell: str) -> Kind:
         return "empty"
     if spelt(cell, ".") is not None or spelt(cell, ",") is not None:
         return "number"
-    if _MISSING.fullmatch(cell):
+    if _MISSING.fullmatch(cell) and cell not in ("Na", "nA"):
         return "missing"
     if _DAMAGED.fullmatch(cell) and not _DOTTED_DATE.match(cell):
         return "damaged"
@@ -107,7 +107,7 @@ class Notation:
             )
         if (value := spelt(cell, self.mark)) is not None:
             return value
-        if kind(cell) in ("empty", "missing"):
+        if not cell or _MISSING.fullmatch(cell):
             return math.nan
         if kind(cell) == "number":
             raise ValueError(
@@ -116,7 +116,7 @@ class Notation:
             )
         raise ValueError(
             f"{reprlib.repr(cell)} is not a plain, finite number: correct it, write NA if the "
-            "value is missing, or begin the line with # to leave it out"
+            "value is missing, or begin the line with # and a space to leave it out"
         )
 
 

@@ -8,9 +8,10 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['MAX_LINE', 'NO_SEPARATOR', 'Row', 'lines_of', 'head_lines', 'is_comment', 'find_separator', 'split_rows']
 
-# %% ../nbs/appendix/separators.ipynb #f3de2d73
+# %% ../nbs/appendix/separators.ipynb #c663b225
 import csv
 import itertools
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
@@ -20,6 +21,8 @@ from ._numerals import NUMERIC, kind, spelt, tidy
 # %% ../nbs/appendix/separators.ipynb #1ce0bb97
 MAX_LINE = 32 * 2**20
 _HEAD_LINES, _HEAD_CHARACTERS, _LONGEST_HEAD = 1000, 2**20, 50_000
+_SEPARATORS = " \t,;|"
+_DECLARED = re.compile(r'"?sep=(.)', re.IGNORECASE)
 
 
 def lines_of(text: str) -> Iterator[str]:
@@ -32,9 +35,23 @@ def lines_of(text: str) -> Iterator[str]:
         start = end + 1
 
 
+def _masked(line: str) -> str:
+    """The start of a line, with nothing inside quotes that could pass for a separator."""
+    if len(line) > 4096:
+        line = re.sub(r"[\s,;|][^\s,;|]*$", "", line[:4096])
+    line = re.sub(r'"([^"]*)"', lambda m: '"0"' if kind(tidy(m[1])) in NUMERIC else '"a"', line)
+    return line.replace(",\t", ", ")
+
+
+def _kinds(line: str, separators: str = _SEPARATORS) -> set[str]:
+    return {kind(tidy(cell).strip('"')) for cell in re.split(f"[{separators}]", line)}
+
+
 def head_lines(text: str) -> list[str]:
     """The lines on which the layout is decided."""
     head, count, size = [], 0, 0
+    declared = _DECLARED.match(text)
+    separators = re.escape(declared[1]) if declared else _SEPARATORS
     for line in itertools.islice(lines_of(text), _LONGEST_HEAD):
         head.append(line)
         if len(line) > MAX_LINE:
@@ -42,7 +59,8 @@ def head_lines(text: str) -> list[str]:
                 f"line {len(head)} is longer than the limit of {MAX_LINE >> 20} MiB: "
                 "save the series as a column"
             )
-        if re.search(r"\d", line) and not is_comment(line):
+        has_digit = re.search(r"\d", line) and not is_comment(line)
+        if has_digit and _kinds(_masked(line), separators).intersection(NUMERIC):
             count, size = count + 1, size + len(line)
             if count == _HEAD_LINES or (size > _HEAD_CHARACTERS and count > 3):
                 break
@@ -100,25 +118,13 @@ def _comma_separates(lines: Sequence[str], above: str, decimal: str | None) -> b
 NO_SEPARATOR = "\x1f"  # a control character, so that a line is one cell
 
 
-def _masked(line: str) -> str:
-    """The start of a line, with nothing inside quotes that could pass for a separator."""
-    if len(line) > 4096:
-        line = re.sub(r"[\s,;|][^\s,;|]*$", "", line[:4096])
-    line = re.sub(r'"([^"]*)"', lambda m: '"0"' if kind(tidy(m[1])) in NUMERIC else '"a"', line)
-    return line.replace(",\t", ", ")
-
-
-def _kinds(line: str, separators: str = " \t,;|") -> set[str]:
-    return {kind(tidy(cell).strip('"')) for cell in re.split(f"[{separators}]", line)}
-
-
 def _most(lines: Sequence[str], test: Callable[[str], object]) -> bool:
     return 2 * sum(bool(test(line)) for line in lines) >= len(lines)
 
 
 def find_separator(head: Sequence[str], decimal: str | None) -> str:
     """The character between the columns of a table that begins with these lines."""
-    if declared := re.match(r'"?sep=(.)', head[0], re.IGNORECASE):
+    if declared := _DECLARED.match(head[0]):
         return declared[1]
     masked = dict(enumerate(map(_masked, head), 1))
     kinds = {n: _kinds(line) for n, line in masked.items() if not is_comment(line)}
@@ -174,12 +180,14 @@ def _spaces_in_numbers(lines: Sequence[str], above: str) -> bool:
 Row: TypeAlias = tuple[int, list[str]]
 
 
-def split_rows(text: str, separator: str) -> Iterator[Row]:
-    """The line number and the cells of each row, comments left out."""
+def split_rows(text: str, separator: str, top: float = math.inf) -> Iterator[Row]:
+    """The line number and the cells of each row but comments. The data begin at line `top`."""
+    end = "$" if separator == NO_SEPARATOR else re.escape(separator) + r".*\d"
+    error_cell = re.compile(rf"\s*#(##+|[^\W\d_a-z][^\s\d,;|a-z]+)\s*{end}")
 
     def prepared() -> Iterator[str]:
-        for line in lines_of(text):
-            if "#" in line and is_comment(line):
+        for n, line in enumerate(lines_of(text), 1):
+            if "#" in line and is_comment(line) and not (n >= top and error_cell.match(line)):
                 yield "#\n"
             elif separator == " ":
                 yield line.replace("\t", " ").strip(" ") + "\n"

@@ -8,7 +8,8 @@ from __future__ import annotations
 # %% auto #0
 __all__ = ['read_series']
 
-# %% ../nbs/appendix/reading.ipynb #61aadc27
+# %% ../nbs/appendix/reading.ipynb #6104ba88
+import io
 import os
 import warnings
 from typing import Any
@@ -18,11 +19,12 @@ from numpy.typing import NDArray
 
 from ._checks import Floats, choice, integer
 from ._columns import find_column, is_index, only_column
+from ._continuity import check_clock, find_clock
 from ._decoding import Source, as_array, as_text, fetch, is_array
 from ._rows import read_table
 
 # %% ../nbs/appendix/reading.ipynb #0c7b44d0
-def _read_array(array: NDArray[Any], column: int | str | None) -> Floats:
+def _read_array(array: NDArray[Any], column: int | str | None, notes: list[str]) -> Floats:
     """The series in an array of values, of rows, or of records with named fields."""
     names = array.dtype.names
     if array.ndim not in ((1,) if names else (1, 2)):
@@ -35,20 +37,27 @@ def _read_array(array: NDArray[Any], column: int | str | None) -> Floats:
     def is_real(j: int) -> bool:
         return columns[j].dtype.kind in "biuf" and columns[j].ndim == 1
 
-    def is_data(j: int) -> bool:
-        name = names[j] if names else None
-        return is_real(j) and not is_index(columns[j][:1000].astype(float), name, j)
-
+    labels = names or [None] * width
+    real = list(filter(is_real, range(width))) if 1 < width <= 100 else []
+    indices = [j for j in real if is_index(columns[j][:1000].astype(float), labels[j], j)]
     if column is not None:
         chosen = find_column(column, headers, width)
     else:
-        data = range(width) if width == 1 or width > 100 else list(filter(is_data, range(width)))
-        chosen = only_column(data, headers, width)
+        data = [j for j in real if j not in indices]
+        live = [j for j in data if len(array) < 10 or np.any(columns[j] != columns[j][0])]
+        chosen = only_column((live or data) if 1 < width <= 100 else range(width), headers, width)
     if not is_real(chosen):
         raise ValueError(f"it holds values of type {columns[chosen].dtype}: save real numbers")
     values: Floats = columns[chosen].astype(float)
     if len(infinite := np.flatnonzero(np.isinf(values))):
         raise ValueError(f"value {infinite[0]} is infinite: correct it, or make it NaN")
+    if real:
+        head = [list(map(str, cells[:1000])) for cells in columns]
+        if clock := find_clock(labels, head, {j: "." for j in indices if j != chosen}):
+            times = io.StringIO()
+            for row in zip(*(columns[j] for j in clock.columns), strict=True):
+                times.write(clock.joint.join(str(cell).removesuffix(".0") for cell in row) + "\n")
+            check_clock(clock, times.getvalue(), range(len(array)), "row", notes)
     return values
 
 
@@ -92,7 +101,8 @@ def read_series(
     Warns
     -----
     UserWarning
-        If reading took a judgement that could matter, such as leaving out a row of totals.
+        If reading took a judgement that could matter, such as leaving out a row of totals,
+        or if the index shows rows that are missing, repeated or out of order.
 
     Examples
     --------
@@ -112,7 +122,7 @@ def read_series(
         data = fetch(path)
         if isinstance(data, bytes) and is_array(data):
             with np.errstate(over="ignore", invalid="ignore"):  # in casting to doubles
-                values = _read_array(as_array(data), column)
+                values = _read_array(as_array(data), column, notes)
         else:
             data = as_text(data)
             values = read_table(data, column, decimal, notes)
