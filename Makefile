@@ -36,8 +36,8 @@ docs: $(VENV)/.dev  ## build the site in _site/
 bench: $(VENV)/.dev  ## print the benchmark (or only PARTS=...)
 	$(RUN) benchmarks.run $(PARTS)
 
-accuracy: $(VENV)/.dev  ## print the largest errors against 50-digit arithmetic
-	$(VENV)/bin/python tests/accuracy_report.py
+accuracy: $(VENV)/.dev  ## print the errors of the numbers and the estimators (or only PARTS=...)
+	OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python tests/accuracy_report.py $(PARTS)
 
 wheel: $(VENV)/.dev  ## build the wheel, and try it in a new environment
 	$(RUN) tools.check_wheel
