@@ -33,11 +33,12 @@ def is_time(name: str) -> bool:
 
 def is_index(values: Floats, name: str | None, position: int) -> bool:
     """Whether a column counts or dates the rows. `name` is None if there is no header."""
-    values = values[np.isfinite(values)]
-    with np.errstate(over="ignore", invalid="ignore"):
-        steps = np.diff(values)
-        step = np.median(steps) if len(steps) else 0.0
-        equal = np.isclose(steps, step, rtol=1e-6, atol=0) & (step != 0)
+    values = values[~np.isnan(values)]
+    if np.any(np.abs(values) > 1e300):  # the steps could overflow
+        return False
+    steps = np.diff(values)
+    step = np.median(steps) if len(steps) else 0.0
+    equal = np.isclose(steps, step, rtol=1e-6, atol=0) & (step != 0)
     whole = bool(np.all(values == np.round(values)))
     strict = bool(np.all(steps > 0) or np.all(steps < 0))
     ordered = strict or (whole and bool(np.all(steps >= 0)))

@@ -98,7 +98,7 @@ def _plan(
         constant = [j for j in data if len(rows) >= 10 and len(set(cells[j])) == 1]
         quiet = {j: set(cells[j]) for j in constant + blank} if width > 1 else {}
         live = sorted([j for j in data if j not in quiet] + _changing(body(), layout, quiet))
-        chosen = only_column(live or data or [j for j in blank if j in used], headers, width)
+        chosen = only_column(live or [j for j in used if j in data + blank], headers, width)
     else:
         chosen = find_column(column, headers, width)
     if decimal is None and not _marked(cells[chosen]):

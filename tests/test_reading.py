@@ -310,6 +310,7 @@ def test_refusals(contents, message):
         (pd.Series(X, np.r_[:9, 11:42]).to_csv(), "the index jumps from 8 to 11"),
         (pd.Series(X, DATES[::-1]).to_csv(), "the index runs backwards"),
         (pd.Series(X, DATES[::-1]).to_csv(date_format="%d/%m/%Y"), "the index runs backwards"),
+        (pd.Series(X, DATES[::-1]).to_csv(date_format="%d %b %Y"), "backwards from 2012 to 2011"),
         (pd.Series(X, np.arange(40)[::-1]).to_csv(), "the index runs backwards"),
     ],
     ids=lambda value: value[-25:],
@@ -479,6 +480,8 @@ def test_a_constant_column_is_a_label():
     assert_array_equal(read(table(date=DAYS, station=4711, latitude=-30.03)), ORBIT)
     assert_array_equal(read(saved(np.c_[np.full(300, 4711), ORBIT])), ORBIT)
     assert_array_equal(read(table(station=4711), "station"), np.full(300, 4711))
+    with pytest.raises(ValueError, match="2 columns hold data"):
+        read("station,x\n" + "4711,NA\n" * 20)
 
 
 def test_rows_past_the_head_are_held_to_the_same_rules():
