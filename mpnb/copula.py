@@ -125,7 +125,7 @@ def _require_resolved(what: str, lag: int, u: Floats, unresolved: NDArray[np.boo
     if unresolved.any():
         raise ValueError(
             f"{what} at lag {lag} cannot be had in double precision at u = {u[unresolved][0]}: "
-            "each step of a burst at least doubles the rounding error in u. Use a shorter lag, or "
+            "each step of a burst roughly doubles the rounding error in u. Use a shorter lag, or "
             "cdf, rvs or conditional_cdf(given=1), which are stable at any lag"
         )
 

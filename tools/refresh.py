@@ -52,6 +52,8 @@ def refresh(path: Path) -> None:
             cell.outputs = joined(filter(worth_storing, cell.outputs))
             for output in cell.outputs:  # a widget leaves its still picture behind
                 output.get("data", {}).pop(LIVE_WIDGET, None)
+            if "#| code-fold: true" in cell.source:  # folded in JupyterLab, as on the site
+                cell.metadata["jupyter"] = {"source_hidden": True}
     nbformat.write(notebook, path)  # type: ignore[no-untyped-call]
 
 
