@@ -40,7 +40,8 @@ def _with_interval(fit: Fit, near: _Nearest, stderr: float) -> Fit:
     elif stderr > 0.02 and near.noise >= near.spacing / 2:
         curve = profile(near.series, near.right, near.best, near.free, stderr, _variance(near))
     if not -3.5 * stderr < s < 1 + 3.5 * stderr:
-        return replace(fit, s=s, reason=f"the nearest orbit has s = {s:.3g}, outside (0, 1)")
+        reason = f"the nearest orbit has s = {s:.3g}, outside (0, 1)"
+        return replace(fit, s=s, reason=reason, _ground="range")
     margin = min(0.001, stderr / 10)
     kind = "a rescaled" if len(near.free) > 1 else "an"
     return replace(

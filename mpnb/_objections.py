@@ -75,6 +75,7 @@ def _evidence(near: _Nearest) -> float:
 # %% ../nbs/appendix/objections.ipynb #b96e55ba
 _DOUBTFUL = 0.1  # beyond this much noise, several itineraries are plausible
 _LOUDEST = 0.22  # and beyond this much, we give up
+_FAINT = "no burst stands out from its noise"
 
 
 def _require_a_burst(near: _Nearest, stderr: float) -> None:
@@ -98,8 +99,8 @@ def _objection(near: _Nearest, stderr: float) -> str | None:
     if near.spacing == 0.1 and level_spacing(near.series.values) > 1 / 8 and len(near.free) > 1:
         return "it takes too few different values to fix a scale"
     faint = stderr > 1 or np.sum((scale * near.best.orbit.x) ** 2) < 25 * _variance(near)
-    beaten = _variance(near) > 1e-12 and _evidence(near) < 0
+    beaten = _variance(near) > 1e-12 * np.ptp(near.series.values) ** 2 and _evidence(near) < 0
     _require_a_burst(near, math.inf if faint or (beaten and not near.right.any()) else stderr)
     if faint:
-        return "no burst stands out from its noise"
+        return _FAINT
     return "a simple random model describes it better than an orbit with noise" if beaten else None

@@ -37,8 +37,19 @@ def _rises_together(before: Integers, after: Integers) -> bool:
     return bool(np.all(np.diff(np.sort(before * base + after) % base) >= 0))
 
 
+def _repeats(before: Integers, after: Integers) -> bool:
+    """Whether many moves are made again, and equal values never part."""
+    successor = np.zeros(before.max() + 1, dtype=np.int64)
+    successor[before] = after
+    moves = before[after != before]
+    again = moves.size - np.count_nonzero(np.bincount(moves))
+    return bool(again >= 8 and (successor[before] == after).all())
+
+
 def _read_sharp(before: Integers, after: Integers) -> Flags | str | None:
-    """The branch of each step; or why ties hide it; or None if the order is impossible."""
+    """The branch of each step; or a fault in its ties; or None if the order is impossible."""
+    if _repeats(before, after):
+        return "it repeats itself exactly, whereas the map drives close values apart"
     rose, fell, tied = after > before, after < before, after == before
     highest_rise = before[rose].max(initial=-1)
     lowest_fall = before[fell].min(initial=before.max() + 1)
@@ -48,7 +59,7 @@ def _read_sharp(before: Integers, after: Integers) -> Flags | str | None:
     low, high = before == highest_rise, before == lowest_fall
     wide_low = tied[low].any() and after[low].max() >= lowest_fall
     wide_high = tied[high].any() and after[high].min() <= highest_rise
-    if wide_low or wide_high:
+    if wide_low or wide_high or (before.max() < 4 and right.any() and not right.all()):
         return "it has so few distinct values that a tie may hide either a rise or a fall"
     if all(_rises_together(before[branch], after[branch]) for branch in (right, ~right)):
         return right
@@ -101,6 +112,9 @@ def _read_blurred(series: Series, level: Integers) -> Flags | None:
     if clear <= 0.25 or _misplaced(series, rank[level], right) > 0.25:
         return None
     if not all(_band_rises(before[branch], after[branch]) for branch in (fell, ~fell)):
+        return None
+    astray = np.where(fell, after > before, after < before)  # steps that noise has turned
+    if np.count_nonzero(astray[1:] & astray[:-1]) > np.count_nonzero(astray) / 2 + 3:
         return None
     leaps_up = after[~fell].max() > np.median(before[fell])
     return right if leaps_up or after[fell].min() < np.median(before[~fell]) else None

@@ -47,7 +47,7 @@ def pattern(series: Series, best: Shadow, dof: int, excused: float) -> str | Non
             delays.append(delayed(delays[-1], series.linked))
         return [delays[0], np.sum(delays, axis=0)]
 
-    u, loose = 2 * best.orbit.x - 1, (best.ends > 0) & (best.ends < 1)
+    u, loose = 2 * best.orbit.x - 1, (best.ends != 0) & (best.ends < 1)
     shapes = [np.ones(u.size), u, u * u, u * u * u, best.orbit.by_s]
     if too_much(shapes, 0.0, excused + np.sum(~loose) / u.size):
         return "its distance from the nearest orbit depends on the level"

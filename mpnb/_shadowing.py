@@ -146,8 +146,11 @@ class Shadow(NamedTuple):
 
 def shadow(series: Series, right: Flags, theta: Floats, ends: Floats) -> Shadow:
     """The orbit with these parameters, and how far it is from the series."""
-    orbit = backward_orbit(series, right, ends, theta[0])
-    residuals = series.values - theta[1] - theta[2] * orbit.x
+    orbit = backward_orbit(series, right, np.maximum(ends, 0), theta[0])
+    x = orbit.x
+    if ends.min() < 0:  # go on below 0 in a straight line
+        x = x + orbit.by_end * np.repeat(np.minimum(ends, 0), np.diff(series.bounds))
+    residuals = series.values - theta[1] - theta[2] * x
     return Shadow(theta, ends, orbit, residuals, float(np.einsum("i,i", residuals, residuals)))
 
 
@@ -199,7 +202,7 @@ def _newton_step(series: Series, at: Shadow, free: list[int]) -> tuple[Floats, F
 
 def descend(series: Series, right: Flags, at: Shadow, free: list[int], rounds: int = 30) -> Shadow:
     """Least squares over the end points and the entries of theta that are listed in `free`."""
-    n = series.values.size
+    n, lowest = series.values.size, -1 if 1 in free else 0  # a bound at 0 would bias the offset
     for _ in range(rounds):
         step, end_step, promise = _newton_step(series, at, free)
         if promise < 1e-3 * at.squares / n + 1e-32 * n:  # well inside a standard error
@@ -208,7 +211,7 @@ def descend(series: Series, right: Flags, at: Shadow, free: list[int], rounds: i
         for share in (length, length / 3, length / 10, length / 100):
             theta = at.theta + share * step
             theta[0] = min(max(theta[0], S_RANGE[0]), S_RANGE[1])
-            trial = shadow(series, right, theta, np.clip(at.ends + share * end_step, 0, 1))
+            trial = shadow(series, right, theta, np.clip(at.ends + share * end_step, lowest, 1))
             if trial.squares < at.squares:
                 break
         else:

@@ -15,7 +15,6 @@ import numpy as np
 
 from ._checks import Floats
 from ._series import Series
-from ._verdicts import out_of_range
 from .estimation import Fit, _fit_exact
 
 # %% ../nbs/appendix/units.ipynb #4608138b
@@ -67,6 +66,7 @@ def _fit_rescaled(series: Series, decreasing: bool) -> Fit | None:
         _series=series,
         _orbit=(y - offset) / scale,
         _scale=(float(offset), float(scale)),
+        _ground=None if inside else "range",
     )
 
 # %% ../nbs/appendix/units.ipynb #2e9c3694
@@ -78,9 +78,9 @@ def _best_exact(series: Series, decreasing: bool | None) -> Fit | None:
     for method in (_fit_exact, _fit_rescaled):
         for down in directions:
             fit = method(series, down)
-            if fit is not None and out_of_range(fit) and abs(fit.s) < 1e-9:
+            if fit is not None and fit._ground == "range" and abs(fit.s) < 1e-9:
                 doubling = "it follows the doubling map, the limit s = 0 of the family"
                 return replace(fit, reason=f"{doubling}, but the process needs 0 < s < 1")
-            if fit is not None and (fit.fits or out_of_range(fit)):
+            if fit is not None and (fit.fits or fit._ground == "range"):
                 return fit
     return None

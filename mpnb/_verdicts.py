@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['evidence', 'doubt', 'out_of_range', 'best_noisy']
+__all__ = ['evidence', 'wild_value', 'doubt', 'best_noisy']
 
 # %% ../nbs/appendix/verdicts.ipynb #a813a908
 import math
@@ -46,6 +46,16 @@ def evidence(fit: Fit) -> float:
         grid, deviance = fit._profile
         total -= ((grid[deviance.argmin()] - fit.s) / fit.stderr) ** 2 / 2
     return float(total - fit.n * math.log(scale))
+
+
+def _of_starts(fit: Fit) -> float:
+    """The part of the evidence that comes from the first value after each gap."""
+    from scipy.special import ndtr
+
+    state, noise, scale = _in_state_units(fit)
+    y, assumed = state.values[state.bounds[1:-1]], max(noise, _READING_NOISE)
+    inside = ndtr(np.minimum(y, 1 - y) / assumed)  # the uniform density, blurred by the noise
+    return float(np.log(np.maximum(inside, 1e-6) / scale).sum())
 
 # %% ../nbs/appendix/verdicts.ipynb #c4685ed2
 _LOUD, _MARGIN = 0.125, 9.0
@@ -95,8 +105,26 @@ def _curve_fits_better(fit: Fit) -> bool:
     return bool(removed > max(betaincinv(5 / 2, dof / 2, 0.998), 0.1))
 
 
+def wild_value(series: Series) -> str | None:
+    """A remark on the few values, if any, that an empty half of the range parts from the rest."""
+    y, ordered = series.values, np.sort(series.values)
+    gaps = np.diff(ordered)
+    above = y > ordered[gaps.argmax()]
+    wild = np.flatnonzero(above if above.mean() < 0.5 else ~above)
+    if gaps.max() <= np.ptp(y) / 2 or wild.size > y.size / 4:
+        return None
+    more = f", like {wild.size - 1:,} more" if wild.size > 1 else ""
+    return (
+        f"the value {y[wild[0]]:g} at position {series.times[wild[0]]} lies far from the "
+        f"rest{more}: if it is an error or a fill value, mark it as a gap with NaN"
+    )
+
+
 def doubt(fit: Fit, sharp: bool) -> str | None:
     """A reason to distrust a noisy fit that has passed its own checks."""
+    assert fit._series is not None
+    if not fit._flat and (wild := wild_value(fit._series)):
+        return wild
     if (sharp and _too_orderly(fit)) or _curve_fits_better(fit):
         return "it is a curved function of the nearest orbit"
     state, noise, _ = _in_state_units(fit)
@@ -114,20 +142,16 @@ def doubt(fit: Fit, sharp: bool) -> str | None:
 # %% ../nbs/appendix/verdicts.ipynb #f1ee2916
 def _admit_vague(fit: Fit) -> Fit:
     """Overturn a refusal whose only ground is that s is poorly known."""
-    if fit.fits or fit._series is None or "no burst stands out" not in fit.reason:
+    if fit._ground != "faint":
         return fit
     reason = "it looks like a rescaled orbit with noise, but has too few bursts to narrow s down"
-    vague = replace(fit, s=min(max(fit.s, 0.001), 0.999), stderr=1.0, fits=True, reason=reason)
+    s = min(max(fit.s, 0.001), 0.999)
+    vague = replace(fit, s=s, stderr=1.0, fits=True, reason=reason, _ground=None)
     state, _, scale = _in_state_units(vague)
     lead = evidence(vague) + fit.n * math.log(scale) - _rival(state, 0.0)
     return vague if lead > math.log(_RESCALE_ODDS) else fit
 
-# %% ../nbs/appendix/verdicts.ipynb #35a5d8d4
-def out_of_range(fit: Fit) -> bool:
-    """Whether a method's only objection is that s is not in (0, 1)."""
-    return not fit.fits and ("0 < s < 1" in fit.reason or "outside (0, 1)" in fit.reason)
-
-
+# %% ../nbs/appendix/verdicts.ipynb #923c0c4f
 def _convincing(fit: Fit) -> bool:
     """Whether there are enough bursts to show the scale, and s is clear of 0."""
     assert fit._orbit is not None and fit.stderr is not None
@@ -139,7 +163,8 @@ def _winner(passed: list[tuple[Fit, bool]]) -> Fit:
     """The best of some fits, each given with whether it was rescaled."""
     if len(passed) == 1:
         return passed[0][0]
-    scores = [(evidence(fit) - free * math.log(_RESCALE_ODDS), fit, free) for fit, free in passed]
+    price = math.log(_RESCALE_ODDS)
+    scores = [(evidence(fit) - _of_starts(fit) - free * price, fit, free) for fit, free in passed]
     turn = math.log(_DIRECTION_ODDS)
     top, best, _ = max(scores, key=lambda s: s[0] - turn * (bool(s[1].decreasing) and not s[2]))
     if any(fit.decreasing != best.decreasing and score > top - turn for score, fit, _ in scores):
@@ -166,8 +191,8 @@ def best_noisy(series: Series, decreasing: bool | None, sharp: bool, *, thorough
                 failed[free, down] = error
                 continue
             fit = _admit_vague(fit) if free else fit
-            if (fit.fits or out_of_range(fit)) and (reason := doubt(fit, sharp)):
-                fit = replace(fit, fits=False, reason=reason)
+            if (fit.fits or fit._ground == "range") and (reason := doubt(fit, sharp)):
+                fit = replace(fit, fits=False, reason=reason, _ground=None)
             if not fit.fits:
                 failed[free, down] = fit
                 continue
@@ -185,7 +210,7 @@ def _best_failure(series: Series, failed: list[Fit | UninformativeError], neares
     """The nearest or the plainest of the failures, which come with the plainest first."""
     fits = [fit for fit in failed if isinstance(fit, Fit)]
     for fit in fits:
-        if out_of_range(fit) and fit.s > 1:
+        if fit._ground == "range" and fit.s > 1:
             return fit
     if isinstance(failed[0], UninformativeError):
         offset = 1 if fits[0].decreasing and len(failed) == 2 else 0  # it was said to be turned
@@ -194,15 +219,22 @@ def _best_failure(series: Series, failed: list[Fit | UninformativeError], neares
     near = [fit for fit in fits if fit.noise is not None] or fits
     return min(near, key=lambda fit: fit.noise or 0) if nearest else near[0]
 
-# %% ../nbs/appendix/verdicts.ipynb #3bb5b4a0
+# %% ../nbs/appendix/verdicts.ipynb #03f9bc29
+def _one_way(series: Series) -> bool:
+    before, after = series.steps()
+    return bool((after >= before).all() or (after <= before).all())
+
+
 def _refusal(series: Series, order: Reading, noisy: Fit) -> str:
     """Why a series whose ranks gave no estimate is not one of this process."""
     before, after = series.steps()
-    if (after >= before).all() or (after <= before).all():
+    if _one_way(series):
         return (
             "it moves in one direction only: it is a trend, or a single laminar stretch that "
             "never leaves the neighbourhood of 0, and neither says anything about s"
         )
+    if order.right is not None and not order.sharp and wild_value(series):
+        return "no orbit comes near all of it"
     if order.right is not None:
         return "it turns too seldom for its order to tell s, and it is not near any orbit"
     backwards = np.full(series.times[-1] + 1, np.nan)
@@ -212,7 +244,8 @@ def _refusal(series: Series, order: Reading, noisy: Fit) -> str:
     spread = (series.values / np.ptp(series.values)).std() * np.ptp(series.values)
     drifts = np.abs(after - before).max() < np.ptp(series.values) / 3  # the map makes leaps
     bursts = 0 if noisy._orbit is None else np.count_nonzero(np.diff(noisy._orbit) < 0)
-    if noisy.noise is None or noisy.noise > 0.3 * spread or bursts < 5 or drifts:
+    far = noisy.noise is None or noisy.noise > 0.3 * spread
+    if far or bursts < 5 or drifts or wild_value(series):
         return f"{order.reason}, and it is not an orbit with noise either, in any units"
     return (
         f"{order.reason}, and noise does not explain that: {noisy.reason} "

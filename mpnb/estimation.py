@@ -12,6 +12,7 @@ __all__ = ['Fit']
 import functools
 import math
 from dataclasses import dataclass, field, fields
+from typing import Literal
 
 import numpy as np
 
@@ -74,6 +75,7 @@ class Fit:
     _profile: tuple[Floats, Floats] | None = None  # rising s, best one included; −2 log likelihood
     _dof: float = math.inf  # of the noise's estimate, for Student's t
     _flat: bool = False  # the likelihood is constant on a range of s, and 0 outside it
+    _ground: Literal["range", "faint"] | None = None  # of a refusal: s outside (0, 1), or no burst
 
     def __post_init__(self) -> None:
         s = float(self.s)
@@ -198,6 +200,8 @@ def _from_jump(series: Series, decreasing: bool, method: str, a: float, reason: 
         if after[after >= before].max(initial=0) < 0.1:
             raise stuck("it has fewer than two falls, and never climbs to 0.1")
         reason = "with fewer than two steps on the right branch, it is a rough guess from the left"
+    if s <= 0 or s >= 1:
+        reason += "; the estimate is outside (0, 1), so for noise-free data use the method 'exact'"
     fits = stray <= 0.03 and not math.isnan(s)
     return Fit(
         s=s,
@@ -229,7 +233,7 @@ def _fit_least_squares(series: Series, decreasing: bool = False) -> Fit:
 
 # %% ../nbs/06_estimation.ipynb #675b6076
 def _jump_in_quantiles(state: Series, guess: float) -> float:
-    """One round of the iterative procedure: the jump a, as rise through the cdf for s = guess."""
+    """One round of the iterative procedure: the jump a, found from the quantiles for s = guess."""
     mu = InvariantMeasure(guess)
     u, v = state.with_values(mu.cdf(state.values)).steps()
     jump = total = 0.0
@@ -276,7 +280,7 @@ def _fit_exact(series: Series, decreasing: bool = False) -> Fit:
     x, after = series.with_values(np.clip(state, 0, 1)).steps()
     rise = np.where(after < x, 1 - x + after, after - x)
     telling = (x > 1e-100) & (x < 1) & (rise > 1e-200)
-    s, stderr = math.nan, None
+    s, stderr, outside = math.nan, None, False
     if state.min() < 0 or state.max() > 1:
         reason = "it has values outside [0, 1]"
     elif state.max() < NEAR_ZERO and (after >= x).all():
@@ -289,7 +293,7 @@ def _fit_exact(series: Series, decreasing: bool = False) -> Fit:
         miss = np.abs(rise - x ** max(1 + s, 0)).max()
         if miss > 1e-14:
             reason = f"its steps disagree about s: the best map misses one by {miss:.2g}"
-        elif not blur < s < 1 - blur:
+        elif outside := not blur < s < 1 - blur:
             reason = f"it follows the map with s = {s:.6g}, but the process needs 0 < s < 1"
         else:
             stderr, reason = blur, "every step follows the map to within rounding"
@@ -304,4 +308,5 @@ def _fit_exact(series: Series, decreasing: bool = False) -> Fit:
         _series=series,
         _orbit=None if stderr is None else state,
         _scale=(1.0, -1.0) if decreasing else (0.0, 1.0),
+        _ground="range" if outside else None,
     )

@@ -20,7 +20,7 @@ from ._checks import choice, flag
 from ._orders import read_order
 from ._series import Series, UninformativeError, prepare
 from ._units import _best_exact
-from ._verdicts import _refusal, best_noisy, out_of_range
+from ._verdicts import _one_way, _refusal, best_noisy, wild_value
 from .estimation import Fit, _fit_exact, _fit_iterative, _fit_least_squares, _fit_minmax
 from .ranks import _fit_ranks
 
@@ -36,14 +36,21 @@ def _fit_auto(series: Series, decreasing: bool | None) -> Fit:
         with contextlib.suppress(UninformativeError):
             if (ranks := _fit_ranks(series, decreasing)).fits:
                 return ranks
-        raise
+        if order.sharp or _one_way(series):  # no noise hides anything
+            raise
+        reason = (
+            f"{order.reason}, and no burst stands out: it may be noise or another process, "
+            "or a noisy path that never leaves the neighbourhood of 0"
+        )
+        n = series.values.size
+        return Fit(s=math.nan, method="noisy", fits=False, reason=reason, n=n, _series=series)
     if noisy.fits:
         return noisy
-    if order.right is not None:
+    if order.sharp or (order.right is not None and not wild_value(series)):
         with contextlib.suppress(UninformativeError):
             ranks = _fit_ranks(series, decreasing)
     surely_below_one = ranks is not None and ranks.confidence_interval(0.999)[1] < 0.99
-    if out_of_range(noisy) and noisy.s > 1 and not surely_below_one:
+    if noisy._ground == "range" and noisy.s > 1 and not surely_below_one:
         return noisy
     return ranks or replace(noisy, reason=_refusal(series, order, noisy))
 
@@ -77,6 +84,7 @@ def estimate(x: ArrayLike, method: str = "auto", *, decreasing: bool | None = No
     ------
     ValueError
         If the series is too short, is constant, or never leaves the neighbourhood of 0.
+        Under "auto" a noisy series of the last kind gives `fits` False, as it may be noise alone.
 
     Examples
     --------
@@ -108,4 +116,6 @@ def estimate(x: ArrayLike, method: str = "auto", *, decreasing: bool | None = No
     fit = _fit_auto(series, decreasing)
     if fit.fits:
         return fit
+    if (wild := wild_value(series)) and fit._ground != "range":
+        fit = replace(fit, reason=f"{fit.reason}; {wild}")
     return replace(fit, s=math.nan, stderr=None, decreasing=decreasing, noise=None, _orbit=None)

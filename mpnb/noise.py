@@ -16,7 +16,7 @@ import numpy as np
 
 from ._checks import Floats
 from ._intervals import _as_rounded, _stderr, _with_interval
-from ._objections import _READING_NOISE, _Nearest, _objection
+from ._objections import _FAINT, _READING_NOISE, _Nearest, _objection
 from ._rounding import level_spacing
 from ._series import NEAR_ZERO, Series, stuck
 from ._shadowing import CELLS, descend, first_guess, read_itinerary, shadow
@@ -24,15 +24,16 @@ from .estimation import Fit
 
 # %% ../nbs/07_noise.ipynb #28778e44
 def _nearest_orbit(series: Series, theta: Floats, free: list[int]) -> _Nearest:
-    y, dof = series.values, int(np.count_nonzero(series.linked)) - len(free)
+    y, lowest = series.values, -1 if 1 in free else 0
     ends = (y[series.bounds[1:] - 1] - theta[1]) / theta[2]
     reading = read_itinerary((y - theta[1]) / theta[2], series.linked, theta[0], _READING_NOISE)
     log_likelihood = -math.inf
     for _ in range(8):
         right, before = reading.right, log_likelihood
-        ends = np.clip(ends, reading.ends - 1 / CELLS, reading.ends + 1 / CELLS).clip(0, 1)
+        ends = np.clip(ends, reading.ends - 1 / CELLS, reading.ends + 1 / CELLS).clip(lowest, 1)
         best = descend(series, right, shadow(series, right, theta, ends), free)
         moved, theta, ends = np.abs(best.theta - theta).max(), best.theta, best.ends
+        dof = y.size - len(free) - int(np.count_nonzero(ends != 0))  # an end held at 0 is not free
         noise = max(math.sqrt(best.squares / dof), 1e-17)
         s, assumed = min(max(theta[0], 0), 1.5), max(noise / theta[2], _READING_NOISE)
         reading = read_itinerary((y - theta[1]) / theta[2], series.linked, s, assumed)
@@ -62,6 +63,8 @@ def _fit_noisy(series: Series, decreasing: bool = False, rescale: bool = False) 
         raise stuck(f"it stays within {np.abs(z).max():.2g} of it")
     if np.mean(np.minimum(np.abs(z - np.clip(z, 0, 1)), 1e6) ** 2) > 0.5**2:
         return fit
+    if np.ptp(z) < NEAR_ZERO:
+        return replace(fit, reason="it stands almost still, which an orbit does only near 0")
 
     state = series.with_values(z)
     guess = first_guess(state) if rescale else np.array([0.5, 0.0, 1.0])
@@ -74,5 +77,5 @@ def _fit_noisy(series: Series, decreasing: bool = False, rescale: bool = False) 
         return rounded
     stderr = _stderr(near)
     if objection := _objection(near, stderr):
-        return replace(fit, reason=objection)
+        return replace(fit, reason=objection, _ground="faint" if objection is _FAINT else None)
     return _with_interval(fit, near, stderr)

@@ -144,7 +144,6 @@ STUCK = MPMap(0.9).orbit(1e-7, 200)
         (np.full(50, 7), "constant"),
         (STUCK, "never leaves"),
         (STUCK.astype(np.float32), "never leaves"),
-        (STUCK + np.random.default_rng(0).normal(0, 0.01, 200), "never leaves"),
         ([*X, np.inf], "finite"),
         ([*X, 1.7e308, -1.7e308], "within"),
         (X.reshape(-1, 2), "single series"),
@@ -215,3 +214,67 @@ def test_plots_refuse_the_wrong_thing():
         plots.rank_likelihood(IMPOSTORS["sine"])
     with pytest.raises(TypeError, match="dict"):
         plots.estimator_spread([0.5], 0.5)
+
+
+@pytest.mark.parametrize(("offset", "scale"), [(0, 1), (3, 7)])
+def test_gaps_neither_invent_nor_bias_a_change_of_units(offset, scale):
+    rng, fits = np.random.default_rng(30), []
+    for _ in range(40):
+        y = MPMap(0.8).orbit(rng.random(), 500) + rng.normal(0, 0.02, 500)
+        y[rng.random(500) < 0.2] = np.nan
+        fits.append(estimate(offset + scale * y))
+    passed = [fit for fit in fits if fit.fits]
+    assert len(passed) >= 38
+    assert abs(np.mean([(fit.s - 0.8) / fit.stderr for fit in passed])) < 3 / math.sqrt(40)
+    assert scale != 1 or sum("rescaled" in fit.reason for fit in passed) <= 2
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1e-9, 1e-6, 1e-5, 0.01, 0.1])
+def test_noise_is_refused_in_small_units_too(unit):
+    rng = np.random.default_rng(0)
+    noises = [*rng.random((4, 200)), rng.normal(size=200), rng.standard_t(3, 200)]
+    for y in (*noises, IMPOSTORS["AR(1) 0.9"], IMPOSTORS["AR(1) 1"]):
+        fit = estimate(unit * y)
+        assert not fit.fits and math.isnan(fit.s)
+
+
+def test_a_drowned_laminar_stretch_is_given_both_readings():
+    y = STUCK + np.random.default_rng(0).normal(0, 0.01, 200)
+    fit = estimate(y)
+    assert not fit.fits and "may be noise" in fit.reason and "never leaves" in fit.reason
+    assert plots.diagnostic(fit).get_title()
+    with pytest.raises(ValueError, match="never leaves"):
+        estimate(y, "noisy")
+
+
+@pytest.mark.parametrize("method", ["auto", "ranks"])
+@pytest.mark.parametrize(
+    "y",
+    [
+        *(T[:100] % period for period in (12, 24, 52)),
+        np.arange(500) % 365,
+        1.0 * (np.arange(500) < 250),
+        np.sin(0.2508 * T[:100]),
+    ],
+)
+def test_cycles_and_steps_are_refused(y, method):
+    assert not estimate(y, method).fits
+
+
+@pytest.mark.parametrize("value", [5, -999, 1e6, 9.97e36])
+@pytest.mark.parametrize("noise", [0, 0.02])
+def test_a_wild_value_is_pointed_out(value, noise):
+    y = np.random.default_rng(0).normal(MPMap(0.4).orbit(0.3, 300), noise)
+    y[20], y[150] = np.nan, value
+    fit = estimate(y)
+    assert not fit.fits and "at position 150 " in fit.reason and "NaN" in fit.reason
+    assert not estimate(y, "noisy").fits
+    y[150] = np.nan
+    assert estimate(y).s == pytest.approx(0.4, abs=0.05)
+
+
+@pytest.mark.parametrize("method", ["minmax", "least_squares", "iterative"])
+def test_the_papers_methods_say_when_they_leave_the_range(method):
+    hard = estimate(MPMap(0.8).orbit(math.sqrt(74) % 1, 110), method)
+    assert hard.fits and hard.s > 1 and "outside (0, 1)" in hard.reason and "'exact'" in hard.reason
+    assert "outside" not in estimate(X, method).reason
