@@ -84,7 +84,7 @@ def _ratio(far: Floats, w: float) -> float:
 
 @inline_kernel
 def lookup(table: Table, x: float) -> float:
-    """The tabulated function at one x in [0, 1]. NaN gives NaN."""
+    """The tabulated function at one x in [0, 1]. NaN gives NaN; any other x is safe but wrong."""
     panel, d = _locate(x, table.shift)
     c, i = table.near, np.uint64(-panel)
     if i >= np.uint64(len(c)):

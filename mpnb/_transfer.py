@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['MAX_LAG', 'Task', 'Pieces', 'box_mass', 'pair_cdf', 'pair_slope', 'pair_grid', 'spearman']
+__all__ = ['MAX_LAG', 'Task', 'Pieces', 'within_bounds', 'box_mass', 'pair_cdf', 'pair_slope', 'pair_grid', 'spearman']
 
 # %% ../nbs/appendix/transfer.ipynb #7ff79af9
 import math
@@ -224,7 +224,7 @@ def _span(mesh: Mesh, decreasing: bool, lower: Floats, upper: Floats) -> tuple[F
     return (second, first) if decreasing else (first, second)
 
 
-def _within_bounds(mass: Floats, sides: Floats) -> Floats:
+def within_bounds(mass: Floats, sides: Floats) -> Floats:
     """Hold the mass of boxes to the Fréchet bounds for their sides, which makes edges exact."""
     ordered = np.sort(sides, axis=-1)
     least = np.maximum(ordered[..., 0] - (1 - ordered[..., 1:]).sum(axis=-1), 0.0)
@@ -237,7 +237,7 @@ def _box_task(
     lower, upper = np.hsplit(bounds, 2)
     low, high = _span(mesh, decreasing, lower, upper)
     mass = _masses(mesh, _push(mesh, operator, low, high, gaps), low[:, -1], high[:, -1])
-    return _within_bounds(mass, np.maximum(upper - lower, 0.0))
+    return within_bounds(mass, np.maximum(upper - lower, 0.0))
 
 
 def box_mass(
@@ -314,7 +314,7 @@ def pair_grid(s: float, lag: int, decreasing: bool, u: Floats, v: Floats) -> Flo
             weights = weights_to(places).T
             beyond = places < jump[:, None] if decreasing else places > jump[:, None]
             mass = np.where(beyond, far @ weights + offset, near @ weights)
-            out[i : i + size, j : j + size] = _within_bounds(
+            out[i : i + size, j : j + size] = within_bounds(
                 mass, np.stack(np.broadcast_arrays(u[i : i + size, None], v[j : j + size]), axis=-1)
             )
     return out

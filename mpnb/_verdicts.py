@@ -20,6 +20,7 @@ from ._orders import Reading, read_order
 from ._series import Flags, Series, UninformativeError, backward_orbit, prepare
 from ._shadowing import read_itinerary
 from .estimation import Fit
+from .measure import _S_RANGE
 from .noise import _fit_noisy
 from .ranks import _DIRECTION_ODDS
 
@@ -145,7 +146,7 @@ def _admit_vague(fit: Fit) -> Fit:
     if fit._ground != "faint":
         return fit
     reason = "it looks like a rescaled orbit with noise, but has too few bursts to narrow s down"
-    s = min(max(fit.s, 0.001), 0.999)
+    s = float(np.clip(fit.s, *_S_RANGE))
     vague = replace(fit, s=s, stderr=1.0, fits=True, reason=reason, _ground=None)
     state, _, scale = _in_state_units(vague)
     lead = evidence(vague) + fit.n * math.log(scale) - _rival(state, 0.0)

@@ -40,6 +40,7 @@ from mpnb._checks import (
     vector,
 )
 from ._kernels import elementwise, in_blocks
+from ._transfer import within_bounds
 from .copula import _SingularCopula
 from .map import _STEP_NS, MPMap
 from .measure import _checked_s
@@ -372,11 +373,6 @@ def _on_lines(edges: Floats, u: Floats) -> Floats:
     return np.divide(u - edges[k], width, out=np.ones_like(u), where=width > 0)
 
 
-def _within_bounds(value: Floats, u: Floats, v: Floats) -> Floats:
-    low, high = np.minimum(u, v), np.maximum(u, v)
-    return np.clip(value, np.maximum((high - 1) + low, 0), low)
-
-
 @dataclass(frozen=True)
 class ApproximateCopula(_SingularCopula):
     """The paper's approximation to `MPCopula`, equation (5.5), held within the Fréchet bounds.
@@ -439,7 +435,8 @@ class ApproximateCopula(_SingularCopula):
         before = (counts.cumsum(axis=1) - counts)[row, k]
         value = (before + np.minimum(counts[row, k], self._measure._up_to(x) - first[k])) / self.n
         v = v[:, None]
-        return _within_bounds(u + v - 1 + value if self.decreasing else value, u, v)
+        sides = np.stack(np.broadcast_arrays(u, v), axis=-1)
+        return within_bounds(u + v - 1 + value if self.decreasing else value, sides)
 
     def _fill(self, u: Callable[[Integers], Floats], v: Floats, out: Floats) -> None:
         """Fill row i of `out` with the cdf at v[i], and at the u that are given for that row."""

@@ -57,22 +57,30 @@ def _unit(u: float) -> float:
 def _bounded(value: float, u: float, v: float) -> float:
     """A copula's value at (u, v), kept within the Fréchet bounds in spite of rounding."""
     low, high = min(_unit(u), _unit(v)), max(_unit(u), _unit(v))
-    return math.nan if math.isnan(u) or math.isnan(v) else min(max(value, (high - 1) + low), low)
+    least = (high - 1) + low if low > 1 - high else 0.0
+    within = min(value, low) if value > least else least
+    return math.nan if math.isnan(u) or math.isnan(v) else within
 
 
 @inline_kernel
-def _fill_lag_one(tree: Tree, at: Floats, out: Floats) -> None:
+def _two_terms(tree: Tree, pairs: Floats, out: Floats) -> None:
+    """The look-ups first, and then the rest, which the processor can do for many points at once."""
     edge, whole = tree.edges[1], tree.at_anchors[1]
     for i in range(out.size):
-        u, v = at[i, 0], at[i, 1]
-        if not (0 < u < 1 and 0 < v < 1):
-            out[i] = _bounded(0.0, u, v)  # on the square's edges the two bounds meet
-            continue
+        v = pairs[2 * i + 1]
         if tree.decreasing:
-            first = right_part(tree.share, tree.slope, 1.0, whole, -v)
+            out[i] = right_part(tree.share, tree.slope, 1.0, whole, -_unit(v))
         else:
-            first = v - lookup(tree.share, v)
-        out[i] = min(first + max(u - edge, 0.0), min(u, v))
+            out[i] = v - lookup(tree.share, v)  # wrong outside [0, 1], but there the bounds meet
+    for i in range(out.size):
+        u, v = pairs[2 * i], pairs[2 * i + 1]
+        out[i] = _bounded(out[i] + max(u - edge, 0.0), u, v)
+
+
+@kernel
+def _fill_lag_one(tree: Tree, at: Floats, out: Floats) -> None:
+    for start in range(0, out.size, 1024):  # few enough to stay in the fastest cache
+        _two_terms(tree, at[start : start + 1024].reshape(-1), out[start : start + 1024])
 
 
 @kernel
@@ -129,20 +137,27 @@ def _require_resolved(what: str, lag: int, u: Floats, unresolved: NDArray[np.boo
             "cdf, rvs or conditional_cdf(given=1), which are stable at any lag"
         )
 
-# %% ../nbs/03_copula.ipynb #1a1a4f76
+# %% ../nbs/03_copula.ipynb #a67e5e7d
+@inline_kernel
+def _step_back(share: Table, slope: Table, tosses: Floats, v: Floats, right: Floats) -> None:
+    jump = 1 - lookup(share, 1.0)
+    for i in range(v.size):
+        right[i] = lookup(share, v[i])
+        tosses[i] -= lookup(slope, v[i])
+    for i in range(v.size):
+        v[i] = min(jump + right[i], 1.0) if tosses[i] < 0 else v[i] - right[i]
+
+
 @kernel
 def _fill_sample(
     share: Table, slope: Table, gaps: Integers, columns: Integers, draws: Floats, out: Floats
 ) -> None:
     """Walk back from draws[0], tossing with the other rows, and note each time in its column."""
-    v, row, jump = draws[0], 0, 1 - lookup(share, 1.0)
+    v, row, scratch = draws[0], 0, np.empty(len(out))
     for time in range(gaps.size):
         for _ in range(gaps[time]):
             row += 1
-            for i in range(v.size):
-                right = lookup(share, v[i])
-                toss = draws[row, i] < lookup(slope, v[i])  # used as 0 or 1, to avoid a branch
-                v[i] = min(toss * (jump + right) + (1 - toss) * (v[i] - right), 1.0)
+            _step_back(share, slope, draws[row], v, scratch)
         for i in range(v.size):
             out[i, columns[time]] = v[i]
 

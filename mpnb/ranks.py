@@ -21,6 +21,7 @@ from ._kernels import kernel
 from ._orders import read_order, rival_log_probability, scored
 from ._series import FLOOR, Flags, Series, UninformativeError, back_step, stuck
 from .estimation import Fit
+from .measure import _S_RANGE
 
 # %% ../nbs/08_ranks.ipynb #ef2b58a5
 @kernel
@@ -74,8 +75,8 @@ def _log_likelihood(series: Series, right: Flags) -> Callable[[float], float]:
     right = read_only(right)
     return functools.cache(lambda s: _sum_stretches(right, series.bounds, float(s)))
 
-# %% ../nbs/08_ranks.ipynb #2d86665e
-_LOWEST, _HIGHEST = 0.001, 0.999
+# %% ../nbs/08_ranks.ipynb #2ebe3ec9
+_LOWEST, _HIGHEST = _S_RANGE
 
 
 class _Peak(NamedTuple):

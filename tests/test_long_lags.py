@@ -28,7 +28,7 @@ def pairs(u, v):
 @pytest.fixture
 def unbounded(monkeypatch):
     """Switch off the Fréchet bounds, which would hide a loss of mass."""
-    monkeypatch.setattr(_transfer, "_within_bounds", lambda mass, sides: mass)
+    monkeypatch.setattr(_transfer, "within_bounds", lambda mass, sides: mass)
 
 
 def test_reference_values_at_long_lags(reference):
