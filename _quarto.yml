@@ -48,6 +48,7 @@ website:
               - appendix/tables.ipynb
               - appendix/sums.ipynb
               - appendix/quantiles.ipynb
+              - appendix/streams.ipynb
           - section: Long lags
             contents:
               - appendix/mesh.ipynb

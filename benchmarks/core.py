@@ -45,6 +45,7 @@ def evaluating(s: float, n: int) -> Iterator[Row]:
         ("cdf", lambda: mu.cdf(x), "`ndtr`", lambda: ndtr(x), 1),
         ("ppf", lambda: mu.ppf(x), "`ndtri`", lambda: ndtri(x), 1),
         ("copula cdf", lambda: copula.cdf(at), "Clayton", lambda: clayton.cdf(at), 0.1),
+        ("copula cdf", lambda: copula.cdf(at), "NumPy's `u + v`", lambda: np.add(*at.T), None),
         ("copula rvs", lambda: copula.rvs(n), "Clayton", lambda: clayton.rvs(n), 0.1),
     ]
     for what, ours, against, theirs, target in pairs:

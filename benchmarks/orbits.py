@@ -22,7 +22,7 @@ def rows() -> Iterator[Row]:
         "a sorted orbit of that length",
         lambda: sorted_orbit(n=10 * N),
         1.3,
-        repeat=1,
+        repeat=3,
     )
 
     starts = np.random.default_rng(0).random(8)

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Function', 'kernel', 'inline_kernel', 'in_blocks', 'elementwise', 'aligned_zeros']
+__all__ = ['Function', 'RUN', 'COMPILED', 'kernel', 'inline_kernel', 'in_blocks', 'elementwise', 'aligned_zeros', 'look_ahead']
 
 # %% ../nbs/appendix/kernels.ipynb #238071df
 import contextlib
@@ -19,7 +19,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import is_jitted
+from llvmlite import ir
+from numba.extending import intrinsic, is_jitted
 
 from ._checks import Floats, shaped
 
@@ -80,7 +81,8 @@ def in_blocks(
     workers = (
         max(1, min(numba.config.NUMBA_NUM_THREADS, int(work / _THREAD_NS), n)) if threads else 1
     )
-    size = max(1, min(-(-n // workers), int(_BLOCK_NS / max(cost, 1))))
+    blocks = 1 if workers == 1 else 4 * workers  # several each, in case one core is busy
+    size = max(1, min(-(-n // blocks), int(_BLOCK_NS / max(cost, 1))))
     starts = iter(range(0, n, size))
     lock = threading.Lock()
     failures: list[BaseException] = []
@@ -119,3 +121,28 @@ def aligned_zeros(size: int) -> Floats:
     """Zeros whose address is a multiple of 64 bytes."""
     memory = np.zeros(size + 8)
     return memory[-memory.ctypes.data % 64 // 8 :][:size]
+
+# %% ../nbs/appendix/kernels.ipynb #e959805c
+RUN = 32
+COMPILED = not numba.config.DISABLE_JIT  # a debugger's setting, under which LLVM cannot be called
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _prefetch(_: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, build: Any, signature: Any, args: Any) -> Any:
+        data, word = context.make_array(array)(context, build, args[0]).data, ir.IntType(32)
+        address = build.bitcast(build.gep(data, [args[1]]), ir.IntType(8).as_pointer())
+        kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
+        fetch = build.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        build.call(fetch, [address, word(0), word(3), word(1)])  # to read, and keep, as data
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.int64), emit
+
+
+@inline_kernel
+def look_ahead(array: Floats, start: int, width: int) -> None:
+    """Hint that the eighth run after row `start` is needed soon. Past the end, it does no harm."""
+    if COMPILED:
+        for k in range(0, RUN * width, 8):
+            _prefetch(array, (start + 8 * RUN) * width + k)

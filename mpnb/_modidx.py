@@ -88,6 +88,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                              'mpnb.copula._SingularCopula._no_args': ('copula.html#_singularcopula._no_args', 'mpnb/copula.py'),
                              'mpnb.copula._SingularCopula.logpdf': ('copula.html#_singularcopula.logpdf', 'mpnb/copula.py'),
                              'mpnb.copula._SingularCopula.pdf': ('copula.html#_singularcopula.pdf', 'mpnb/copula.py'),
+                             'mpnb.copula._Walk': ('copula.html#_walk', 'mpnb/copula.py'),
                              'mpnb.copula._bounded': ('copula.html#_bounded', 'mpnb/copula.py'),
                              'mpnb.copula._fill_cdf': ('copula.html#_fill_cdf', 'mpnb/copula.py'),
                              'mpnb.copula._fill_forward': ('copula.html#_fill_forward', 'mpnb/copula.py'),

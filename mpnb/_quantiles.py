@@ -6,7 +6,8 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['share_table', 'share_slope_table', 'right_part', 'Tree', 'tree', 'fill_masses', 'fill_chances', 'quadrature']
+__all__ = ['share_table', 'share_slope_table', 'is_narrow', 'right_part', 'Tree', 'tree', 'fill_masses', 'fill_chances',
+           'quadrature']
 
 # %% ../nbs/appendix/quantiles.ipynb #31a0c0db
 import functools
@@ -51,9 +52,15 @@ def share_slope_table(s: float) -> Table:
 
 # %% ../nbs/appendix/quantiles.ipynb #9a8bf806
 @inline_kernel
+def is_narrow(share: Table, anchor: float, width: float) -> bool:
+    """Whether a difference of D over this width would lose more than three digits."""
+    return abs(width) * share.power < 1e-3 * anchor
+
+
+@inline_kernel
 def right_part(share: Table, slope: Table, anchor: float, at_anchor: float, width: float) -> float:
     """The increase of D between `anchor` and `anchor + width`. The width may be negative."""
-    if abs(width) * share.power < 1e-3 * anchor:
+    if is_narrow(share, anchor, width):
         middle, reach = anchor + width / 2, width / math.sqrt(12)
         return abs(width) * (lookup(slope, middle - reach) + lookup(slope, middle + reach)) / 2
     return abs(lookup(share, max(anchor + width, 0.0)) - at_anchor)

@@ -39,12 +39,12 @@ def _tail_series(s: float) -> Floats:
 
 # %% ../nbs/appendix/sums.ipynb #0b606f3d
 @kernel
-def _back(t: float, guess: float, s: float) -> float:
-    """The root of t' (1 + t')**s = t, by Newton's method."""
+def _back(t: float, guess: float, s: float, weight: float) -> float:
+    """The root of t' (1 + t')**s = t, by Newton's method. Less weight, fewer digits."""
     for _ in range(20):
         step = (guess - t * (1 + guess) ** -s) * (1 + guess) / (1 + (1 + s) * guess)
         guess -= step
-        if s * step * step < 1e-17 * guess:
+        if weight * s * step * step < 1e-17 * guess:
             break
     return guess
 
@@ -64,7 +64,9 @@ def _fill_sums(s: float, log_x: Floats, sums: Floats, slopes: Floats) -> None:
                 power *= x
                 if power < 1e-22:
                     break
-            earlier = _back(t, t * fall, s)
+            earlier = _back(
+                t, t * fall, s, shrunk * first_t / t
+            )  # about the share of the sum to come
             t, fall = earlier, earlier / t
             x, shrunk, slope = x / (1 + t), shrunk / (1 + t), slope / (1 + (1 + s) * t)
         power = first_t / t if shrunk < 1 else 1.0

@@ -6,20 +6,31 @@
 from __future__ import annotations
 
 # %% auto #0
-__all__ = ['Table', 'lookup', 'evaluate', 'ratio', 'tabulate']
+__all__ = ['Table', 'lookup', 'lookup_all', 'evaluate', 'ratio', 'tabulate']
 
 # %% ../nbs/appendix/tables.ipynb #7e9fcb3b
 import functools
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numba
 import numpy as np
+from llvmlite import ir
+from numba.extending import intrinsic
 from numpy.polynomial import chebyshev
 
 from ._checks import Floats, floats, read_only
-from ._kernels import aligned_zeros, elementwise, inline_kernel, kernel
+from mpnb._kernels import (
+    COMPILED,
+    RUN,
+    aligned_zeros,
+    elementwise,
+    inline_kernel,
+    kernel,
+    look_ahead,
+)
 
 # %% ../nbs/appendix/tables.ipynb #9247a867
 _ONE = 1023 << 52  # the bits of 1.0
@@ -88,23 +99,90 @@ def lookup(table: Table, x: float) -> float:
     panel, d = _locate(x, table.shift)
     c, i = table.near, np.uint64(-panel)
     if i >= np.uint64(len(c)):
-        return float(x**table.power * _ratio(table.far, 1 - table.scale * math.log(x)))
+        return float(x**table.power * _ratio(table.far, 1 - table.scale * np.log(x)))
     d2 = d * d
     low = c[i, 1] + d * c[i, 2] + d2 * (c[i, 3] + d * c[i, 4])
     high = c[i, 5] + d * c[i, 6] + d2 * c[i, 7]
     return float(c[i, 0] + d * (low + d2 * d2 * high))
 
+# %% ../nbs/appendix/tables.ipynb #c9349172
+def _emit_four(context: Any, build: Any, signature: Any, args: Any) -> Any:
+    """The instructions of `_lookup_four`."""
+    arrays = zip(signature.args[:3], args[:3], strict=True)
+    near, x, out = (context.make_array(kind)(context, build, array) for kind, array in arrays)
+    first, shift = args[3:]
+    whole, real, lane = ir.IntType(64), ir.DoubleType(), ir.IntType(32)
+    wholes, reals = ir.VectorType(whole, 4), ir.VectorType(real, 4)
+
+    def address(array: Any, start: Any, count: int) -> Any:
+        pointer = build.gep(array.data, [start])
+        return build.bitcast(pointer, ir.VectorType(real, count).as_pointer())
+
+    def pick(a: Any, b: Any, lanes: list[int]) -> Any:
+        return build.shuffle_vector(a, b, ir.VectorType(lane, len(lanes))(lanes))
+
+    def repeat(value: Any) -> Any:
+        return pick(build.insert_element(wholes(None), value, lane(0)), wholes(None), [0] * 4)
+
+    def plus(a: Any, b: Any, c: Any) -> Any:  # a + b * c
+        return build.fadd(a, build.fmul(b, c, flags=["contract"]), flags=["contract"])
+
+    points, shifts = build.load(address(x, first, 4), align=8), repeat(shift)
+    start = build.ashr(build.bitcast(points, wholes), shifts)
+    half = build.shl(wholes(1), build.sub(shifts, wholes(1)))
+    d = build.fsub(points, build.bitcast(build.or_(build.shl(start, shifts), half), reals))
+    rows = build.sub(build.ashr(wholes(_ONE), shifts), start)
+    held = build.icmp_unsigned("<", rows, repeat(build.extract_value(near.shape, 0)))
+    all_held = build.icmp_unsigned("==", build.bitcast(held, ir.IntType(4)), ir.IntType(4)(0b1111))
+    with build.if_then(all_held, likely=True):
+        offsets = [build.mul(build.extract_element(rows, lane(k)), whole(8)) for k in range(4)]
+        c = [build.load(address(near, offset, 8), align=8) for offset in offsets]
+        riffles = [[k + other for k in range(at, at + 4) for other in (0, 8)] for at in (0, 4)]
+        for _ in range(2):  # two riffle shuffles leave a pair of columns in each vector
+            c = [pick(c[k], c[k + 2], riffle) for k in (0, 1) for riffle in riffles]
+        c = [pick(pair, pair, list(range(at, at + 4))) for pair in c for at in (0, 4)]
+        d2 = build.fmul(d, d)
+        low = plus(plus(c[1], d, c[2]), d2, plus(c[3], d, c[4]))
+        high = plus(plus(c[5], d, c[6]), d2, c[7])
+        values = plus(c[0], d, plus(low, build.fmul(d2, d2), high))
+        build.store(values, address(out, first, 4), align=8)
+    return all_held
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _lookup_four(_: Any, near: Any, x: Any, out: Any, first: Any, shift: Any) -> Any:
+    """Look up x[first : first + 4] if all four are in the near part, and say whether they were."""
+    if all(array.layout == "C" and array.dtype == numba.float64 for array in (near, x, out)):
+        return numba.boolean(near, x, out, numba.int64, numba.int64), _emit_four
+    return None
+
+
+@inline_kernel
+def lookup_all(table: Table, x: Floats, out: Floats) -> None:
+    """`lookup` at each point of a contiguous array. `out` may be `x` itself."""
+    i = 0
+    while i < x.size:
+        while COMPILED and i + 4 <= x.size and _lookup_four(table.near, x, out, i, table.shift):
+            i += 4
+        if i < x.size:
+            out[i] = lookup(table, x[i])
+            i += 1
+
 # %% ../nbs/appendix/tables.ipynb #c4f4b6c7
-@kernel
+@inline_kernel
 def _fill_values(
     table: Table, below: float, above: float, ceiling: float, x: Floats, out: Floats
 ) -> None:
-    for i in range(x.size):
-        if x[i] < 0 or x[i] > 1:
-            out[i] = below if x[i] < 0 else above
-        else:
-            value = lookup(table, x[i])
-            out[i] = ceiling if value > ceiling else value
+    for start in range(0, x.size, RUN):
+        look_ahead(x, start, 1)
+        look_ahead(out, start, 1)
+        points, values = x[start : start + RUN], out[start : start + RUN]
+        for i in range(points.size):  # 1 is quick to look up, and stands in for what is outside
+            values[i] = 1.0 if points[i] < 0 else 1.0 if points[i] > 1 else points[i]
+        lookup_all(table, values, values)
+        for i in range(points.size):
+            value = ceiling if values[i] > ceiling else values[i]
+            values[i] = below if points[i] < 0 else above if points[i] > 1 else value
 
 
 @kernel
@@ -121,7 +199,7 @@ def evaluate(
     ceiling: float = math.inf,
 ) -> Floats:
     """The tabulated function at each x, in the shape of x."""
-    return elementwise(_fill_values, floats("x", x), table, below, above, ceiling, cost=3)
+    return elementwise(_fill_values, floats("x", x), table, below, above, ceiling, cost=2)
 
 
 def ratio(table: Table, log_x: Floats) -> Floats:

@@ -12,7 +12,7 @@ __all__ = ['MPCopula']
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar, NoReturn
+from typing import ClassVar, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,18 +31,20 @@ from mpnb._checks import (
     shaped,
     vector,
 )
-from ._kernels import in_blocks, inline_kernel, kernel
+from ._kernels import RUN, in_blocks, inline_kernel, kernel, look_ahead
 from mpnb._quantiles import (
     Tree,
     fill_chances,
     fill_masses,
+    is_narrow,
     quadrature,
     right_part,
     share_slope_table,
     share_table,
     tree,
 )
-from ._tables import Table, lookup
+from ._streams import States, fill_uniform, streams
+from ._tables import Table, lookup, lookup_all
 from ._transfer import MAX_LAG, pair_cdf, pair_grid, pair_slope, spearman
 from .measure import InvariantMeasure, _checked_s
 
@@ -64,23 +66,30 @@ def _bounded(value: float, u: float, v: float) -> float:
 
 @inline_kernel
 def _two_terms(tree: Tree, pairs: Floats, out: Floats) -> None:
-    """The look-ups first, and then the rest, which the processor can do for many points at once."""
+    """The sum at lag 1, in passes that the processor can make over several points at once."""
     edge, whole = tree.edges[1], tree.at_anchors[1]
     for i in range(out.size):
-        v = pairs[2 * i + 1]
-        if tree.decreasing:
-            out[i] = right_part(tree.share, tree.slope, 1.0, whole, -_unit(v))
-        else:
-            out[i] = v - lookup(tree.share, v)  # wrong outside [0, 1], but there the bounds meet
+        u, v = pairs[2 * i], pairs[2 * i + 1]
+        bounds_meet = (min(u, v) <= 0) | (max(u, v) >= 1)  # then any quick look-up will do
+        out[i] = 1.0 if bounds_meet else 1 - v if tree.decreasing else v
+    lookup_all(tree.share, out, out)
+    if tree.decreasing:
+        for i in range(out.size):
+            v, out[i] = pairs[2 * i + 1], abs(whole - out[i])
+            if is_narrow(tree.share, 1.0, v):
+                out[i] = right_part(tree.share, tree.slope, 1.0, whole, -_unit(v))
     for i in range(out.size):
         u, v = pairs[2 * i], pairs[2 * i + 1]
-        out[i] = _bounded(out[i] + max(u - edge, 0.0), u, v)
+        first = out[i] if tree.decreasing else v - out[i]
+        out[i] = _bounded(first + max(u - edge, 0.0), u, v)
 
 
-@kernel
+@inline_kernel
 def _fill_lag_one(tree: Tree, at: Floats, out: Floats) -> None:
-    for start in range(0, out.size, 1024):  # few enough to stay in the fastest cache
-        _two_terms(tree, at[start : start + 1024].reshape(-1), out[start : start + 1024])
+    for start in range(0, out.size, RUN):
+        look_ahead(at, start, 2)
+        look_ahead(out, start, 1)
+        _two_terms(tree, at[start : start + RUN].reshape(-1), out[start : start + RUN])
 
 
 @kernel
@@ -141,25 +150,37 @@ def _require_resolved(what: str, lag: int, u: Floats, unresolved: NDArray[np.boo
 @inline_kernel
 def _step_back(share: Table, slope: Table, tosses: Floats, v: Floats, right: Floats) -> None:
     jump = 1 - lookup(share, 1.0)
+    lookup_all(slope, v, right)
     for i in range(v.size):
-        right[i] = lookup(share, v[i])
-        tosses[i] -= lookup(slope, v[i])
+        tosses[i] -= right[i]
+    lookup_all(share, v, right)
     for i in range(v.size):
         v[i] = min(jump + right[i], 1.0) if tosses[i] < 0 else v[i] - right[i]
 
 
-@kernel
-def _fill_sample(
-    share: Table, slope: Table, gaps: Integers, columns: Integers, draws: Floats, out: Floats
-) -> None:
-    """Walk back from draws[0], tossing with the other rows, and note each time in its column."""
-    v, row, scratch = draws[0], 0, np.empty(len(out))
-    for time in range(gaps.size):
-        for _ in range(gaps[time]):
-            row += 1
-            _step_back(share, slope, draws[row], v, scratch)
-        for i in range(v.size):
-            out[i, columns[time]] = v[i]
+class _Walk(NamedTuple):
+    share: Table
+    slope: Table
+    gaps: Integers  # the steps back to each time, from the latest to the earliest
+    columns: Integers  # the column of each of those times
+    decreasing: bool
+
+
+@inline_kernel
+def _fill_sample(walk: _Walk, states: States, scratch: Floats, out: Floats) -> None:
+    """Walk back from uniform draws, a run of rows at a time."""
+    for start in range(0, len(out), RUN):
+        look_ahead(out, start, out.shape[1])
+        rows = out[start : start + RUN]
+        v, tosses, right = scratch[0, : len(rows)], scratch[1, : len(rows)], scratch[2, : len(rows)]
+        fill_uniform(states, v)
+        for time in range(walk.gaps.size):
+            for _ in range(walk.gaps[time]):
+                fill_uniform(states, tosses)
+                _step_back(walk.share, walk.slope, tosses, v, right)
+            column = rows[:, walk.columns[time]]
+            for i in range(v.size):
+                column[i] = 1 - v[i] if walk.decreasing else v[i]
 
 
 def _sample(
@@ -168,21 +189,18 @@ def _sample(
     """nobs draws of the quantiles at the given times, one column for each."""
     columns = np.argsort(times)[::-1].copy()
     gaps = -np.diff(np.take(times, columns), prepend=max(times))
-    rows = int(gaps.sum()) + 1
-    batch, seed = max(8, 2**17 // rows), rng.integers(2**63, size=2).tolist()
-    tables = share_table(s), share_slope_table(s)
+    walk = _Walk(share_table(s), share_slope_table(s), gaps, columns, decreasing)
+    steps = int(gaps.sum()) + 1
+    batch, seed = RUN * max(1, 2**12 // steps), rng.integers(2**63, size=2).tolist()
     out = np.empty((nobs, len(columns)))
 
     def draw(batches: slice) -> None:
-        """Each batch has its own random stream, whichever thread gets it."""
+        """Each batch has its own random streams, whichever thread gets it."""
         for number in range(batches.start, batches.stop):
             part = out[number * batch : (number + 1) * batch]
-            stream = np.random.Generator(np.random.SFC64([*seed, number]))
-            _fill_sample(*tables, gaps, columns, stream.random((rows, len(part))), part)
-            if decreasing:
-                np.subtract(1, part, out=part)
+            _fill_sample(walk, streams([*seed, number]), np.empty((3, RUN)), part)
 
-    in_blocks(draw, -(-nobs // batch), cost=5 * rows * batch)
+    in_blocks(draw, -(-nobs // batch), cost=3 * steps * batch)
     return out
 
 # %% ../nbs/03_copula.ipynb #81eb3212

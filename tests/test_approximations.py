@@ -295,7 +295,7 @@ def test_an_orbit_that_misses_whole_branches_still_gives_numbers(straight):
 def test_inside_statsmodels():
     joint = CopulaDistribution(RISING, [MU, stats.norm()])
     assert joint.cdf([0.4, 0.2]) == RISING.cdf([MU.cdf(0.4), stats.norm.cdf(0.2)])
-    sample = joint.rvs(20_000, rng=np.random.default_rng(0))
+    sample = joint.rvs(20_000, None, None, np.random.default_rng(0))
     counted = np.mean((sample <= [0.4, 0.2]).all(axis=1))
     assert counted == pytest.approx(joint.cdf([0.4, 0.2]), abs=0.015)
     with pytest.raises(ValueError, match="singular"):

@@ -69,6 +69,37 @@ def test_threads_and_their_number_change_nothing(monkeypatch):
         np.testing.assert_equal(results, everything(s))
 
 
+@pytest.mark.parametrize("s", [0.001, 0.5, 0.999])
+def test_a_value_does_not_depend_on_its_neighbours_in_the_array(s):
+    rng = np.random.default_rng(0)
+    odd = [0, -0.0, 1, 5e-324, -1, 1.01, np.inf, -np.inf, np.nan]
+    x = rng.permutation(np.r_[rng.random(250), 10 ** rng.uniform(-12, 0, 50), odd])
+    mu, at = mpnb.InvariantMeasure(s), np.c_[x, rng.permutation(x)]
+    calls = [(method, x) for method in (mu.cdf, mu.pdf, mu.ppf)]
+    calls += [(mpnb.MPCopula(s, decreasing=turned).cdf, at) for turned in (False, True)]
+    for method, points in calls:
+        singly = np.array([method(point) for point in points])
+        for start in range(5):
+            np.testing.assert_array_equal(method(points[start:]), singly[start:])
+
+
+@pytest.mark.parametrize("lag", [1, 40])
+def test_no_draw_depends_on_another_at_any_distance(lag):
+    sample = mpnb.MPCopula(0.5, lag).rvs(300_001, rng=0)
+    assert len(np.unique(sample[:, 1])) == len(sample)
+    spectra = np.fft.rfft((sample - 0.5).T * 12**0.5, n=2**20)
+    products = np.fft.irfft(spectra[:, None] * spectra.conj())[..., 1 : len(sample)]
+    assert abs(products).max() < 6.5 * len(sample) ** 0.5  # in standard deviations
+
+
+def test_a_value_and_a_sample_with_the_compiler_turned_off():
+    code = "import mpnb; C = mpnb.MPCopula(0.5); print(C.cdf([0.7, 0.6]), *C.rvs(3, rng=0).flat)"
+    printed = run(code, env=os.environ | {"NUMBA_DISABLE_JIT": "1"}).split()
+    C = mpnb.MPCopula(0.5)
+    expected = [C.cdf([0.7, 0.6]), *C.rvs(3, rng=0).flat]
+    np.testing.assert_allclose(np.array(printed, float), expected, rtol=1e-13)
+
+
 @posix_only
 def test_a_forked_process_carries_on():
     code = """
