@@ -10,7 +10,7 @@ from mpnb import MPProcess, estimate
 
 from .timing import Row, peak_bytes, race, sorted_orbit
 
-B = "B, the sorted orbit"
+B = "B"
 
 
 def papers_table() -> list[tuple[float, ...]]:
