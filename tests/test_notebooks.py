@@ -1,0 +1,27 @@
+"""A reader's environment, the one that `make lab` sets up, can run every notebook."""
+
+import re
+import sys
+from configparser import ConfigParser
+from pathlib import Path
+
+import nbformat
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def test_notebooks_import_only_what_a_reader_has():
+    settings = ConfigParser()
+    settings.read(ROOT / "settings.ini", encoding="utf-8")
+    declared = " ".join(settings["DEFAULT"][key] for key in ("requirements", "lab_requirements"))
+    installed = {"mpnb", "IPython", *re.findall(r"(\w+)>=", declared), *sys.stdlib_module_names}
+    imported = {
+        (name, path.name)
+        for path in (ROOT / "nbs").rglob("*.ipynb")
+        if ".ipynb_checkpoints" not in path.parts
+        for cell in nbformat.read(path, as_version=4).cells
+        if cell.cell_type == "code"
+        for name in re.findall(r"^ *(?:import|from(?= \S+ import)) (\w+)", cell.source, re.M)
+    }
+    assert ("numpy", "00_map.ipynb") in imported
+    assert {(name, notebook) for name, notebook in imported if name not in installed} == set()
