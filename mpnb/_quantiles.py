@@ -53,17 +53,19 @@ def share_slope_table(s: float) -> Table:
 # %% ../nbs/appendix/quantiles.ipynb #9a8bf806
 @inline_kernel
 def is_narrow(share: Table, anchor: float, width: float) -> bool:
-    """Whether a difference of D over this width would lose more than three digits."""
-    return abs(width) * share.power < 1e-3 * anchor
+    """Whether a difference of D over this width would lose digits that a Gauss rule keeps."""
+    return abs(width) < min(1e-3, 0.05 / share.power) * anchor
 
 
 @inline_kernel
 def right_part(share: Table, slope: Table, anchor: float, at_anchor: float, width: float) -> float:
     """The increase of D between `anchor` and `anchor + width`. The width may be negative."""
-    if is_narrow(share, anchor, width):
-        middle, reach = anchor + width / 2, width / math.sqrt(12)
-        return abs(width) * (lookup(slope, middle - reach) + lookup(slope, middle + reach)) / 2
-    return abs(lookup(share, max(anchor + width, 0.0)) - at_anchor)
+    if not is_narrow(share, anchor, width):
+        return abs(lookup(share, max(anchor + width, 0.0)) - at_anchor)
+    two_will_do = abs(width) * share.power < 1e-3 * anchor
+    middle, reach = anchor + width / 2, width * math.sqrt(1 / 12 if two_will_do else 3 / 20)
+    outer = (lookup(slope, middle - reach) + lookup(slope, middle + reach)) / 2
+    return abs(width) * (outer if two_will_do else (5 * outer + 4 * lookup(slope, middle)) / 9)
 
 # %% ../nbs/appendix/quantiles.ipynb #13ce797a
 class Tree(NamedTuple):
@@ -75,6 +77,16 @@ class Tree(NamedTuple):
     at_anchors: Floats  # D at each anchor
     edges: Floats  # the u at which each branch starts
     decreasing: bool
+
+
+@kernel
+def _fill_edges_from_one(share: Table, slope: Table, at_anchors: Floats, edges: Floats) -> None:
+    edges[0], count = 0.0, 1
+    while count < edges.size:
+        for k in range(count):
+            edges[count + k] = edges[k] + at_anchors[count + k]
+            edges[k] = right_part(share, slope, 1.0, at_anchors[1], -edges[k])
+        count *= 2
 
 
 @functools.lru_cache(_CACHED)
@@ -89,9 +101,11 @@ def tree(s: float, lag: int, decreasing: bool) -> Tree:
         anchors[here], at_anchors[here] = level, evaluate(share, level)
         halves = [level - at_anchors[here], np.minimum(jump + at_anchors[here], 1)]
         level = np.concatenate(halves[::-1] if decreasing else halves)
-    edges = read_only(1 - level if decreasing else level)
-    slope = share_slope_table(s)
-    return Tree(share, slope, read_only(anchors), read_only(at_anchors), edges, decreasing)
+    edges, slope = level, share_slope_table(s)
+    if decreasing:
+        _fill_edges_from_one(share, slope, at_anchors, edges)
+    anchors, at_anchors, edges = map(read_only, (anchors, at_anchors, edges))
+    return Tree(share, slope, anchors, at_anchors, edges, decreasing)
 
 # %% ../nbs/appendix/quantiles.ipynb #ad58dc33
 @inline_kernel

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from oracle import mp, oracle
 from scipy import stats
 
-from mpnb import MPCopula
+from mpnb import InvariantMeasure, MPCopula
 
 copulas = st.builds(MPCopula, st.floats(0.001, 0.999), st.integers(1, 12), decreasing=st.booleans())
 GRID = np.r_[0, 1e-30, 1e-9, np.linspace(0.01, 0.99, 25), 0.997, 1 - 1e-9, 1]
@@ -54,6 +54,18 @@ def test_against_high_precision(s, lag):
         u, v = exact.cdf(x), exact.cdf(exact.forward(lag, x))
         assert abs(C.support(float(u)) / v - 1) < 1e-11
         assert abs(turned.support(float(1 - u)) - (1 - v)) < 1e-11
+
+
+@pytest.mark.parametrize(
+    ("s", "lag", "u", "v"),
+    [(0.99, 5, 1e-5, 1e-3), (0.999, 1, 5e-7, 1.3e-6), (0.999, 5, 2e-7, 3e-5)],
+)
+def test_small_values_keep_their_digits_where_the_branches_are_thin(s, lag, u, v):
+    exact = oracle(s)
+    x, y = InvariantMeasure(s).ppf([1 - u, 1 - v]).tolist()
+    u, v = 1 - exact.cdf(x), 1 - exact.cdf(y)
+    upper = u + v - 1 + exact.joint(lag, x, y)
+    assert abs(MPCopula(s, lag, decreasing=True).cdf([float(u), float(v)]) / upper - 1) < 1e-11
 
 
 @given(copulas)
