@@ -51,21 +51,27 @@ def share_slope_table(s: float) -> Table:
     return tabulate(factor, power - 1, float(power))
 
 # %% ../nbs/appendix/quantiles.ipynb #9a8bf806
+_NODES, _WEIGHTS = legendre.leggauss(6)
+
+
 @inline_kernel
-def is_narrow(share: Table, anchor: float, width: float) -> bool:
-    """Whether a difference of D over this width would lose digits that a Gauss rule keeps."""
-    return abs(width) < min(1e-3, 0.05 / share.power) * anchor
+def is_narrow(anchor: float, width: float) -> bool:
+    """Whether a difference of D over this width would lose more than three digits."""
+    return abs(width) < 1e-3 * anchor
 
 
 @inline_kernel
 def right_part(share: Table, slope: Table, anchor: float, at_anchor: float, width: float) -> float:
     """The increase of D between `anchor` and `anchor + width`. The width may be negative."""
-    if not is_narrow(share, anchor, width):
+    if not is_narrow(anchor, width):
         return abs(lookup(share, max(anchor + width, 0.0)) - at_anchor)
-    two_will_do = abs(width) * share.power < 1e-3 * anchor
-    middle, reach = anchor + width / 2, width * math.sqrt(1 / 12 if two_will_do else 3 / 20)
-    outer = (lookup(slope, middle - reach) + lookup(slope, middle + reach)) / 2
-    return abs(width) * (outer if two_will_do else (5 * outer + 4 * lookup(slope, middle)) / 9)
+    middle, reach, total = anchor + width / 2, width / math.sqrt(12), 0.0
+    if is_narrow(anchor, width * share.power):
+        total = lookup(slope, middle - reach) + lookup(slope, middle + reach)
+    else:
+        for k in range(_NODES.size):
+            total += _WEIGHTS[k] * lookup(slope, middle + width / 2 * _NODES[k])
+    return abs(width) * total / 2
 
 # %% ../nbs/appendix/quantiles.ipynb #13ce797a
 class Tree(NamedTuple):

@@ -76,7 +76,7 @@ def _two_terms(tree: Tree, pairs: Floats, out: Floats) -> None:
     if tree.decreasing:
         for i in range(out.size):
             v, out[i] = pairs[2 * i + 1], abs(whole - out[i])
-            if is_narrow(tree.share, 1.0, v):
+            if is_narrow(1.0, v):
                 out[i] = right_part(tree.share, tree.slope, 1.0, whole, -_unit(v))
     for i in range(out.size):
         u, v = pairs[2 * i], pairs[2 * i + 1]
