@@ -63,15 +63,14 @@ def is_narrow(anchor: float, width: float) -> bool:
 @inline_kernel
 def right_part(share: Table, slope: Table, anchor: float, at_anchor: float, width: float) -> float:
     """The increase of D between `anchor` and `anchor + width`. The width may be negative."""
-    if not is_narrow(anchor, width):
-        return abs(lookup(share, max(anchor + width, 0.0)) - at_anchor)
     middle, reach, total = anchor + width / 2, width / math.sqrt(12), 0.0
     if is_narrow(anchor, width * share.power):
-        total = lookup(slope, middle - reach) + lookup(slope, middle + reach)
-    else:
+        return abs(width) * (lookup(slope, middle - reach) + lookup(slope, middle + reach)) / 2
+    if share.power > 4 and is_narrow(anchor, width):  # a lower power gains too little by it
         for k in range(_NODES.size):
             total += _WEIGHTS[k] * lookup(slope, middle + width / 2 * _NODES[k])
-    return abs(width) * total / 2
+        return abs(width) * total / 2
+    return abs(lookup(share, max(anchor + width, 0.0)) - at_anchor)
 
 # %% ../nbs/appendix/quantiles.ipynb #13ce797a
 class Tree(NamedTuple):
