@@ -63,10 +63,11 @@ def is_narrow(anchor: float, width: float) -> bool:
 @inline_kernel
 def right_part(share: Table, slope: Table, anchor: float, at_anchor: float, width: float) -> float:
     """The increase of D between `anchor` and `anchor + width`. The width may be negative."""
-    middle, reach, total = anchor + width / 2, width / math.sqrt(12), 0.0
+    middle, reach = anchor + width / 2, width / math.sqrt(12)
     if is_narrow(anchor, width * share.power):
         return abs(width) * (lookup(slope, middle - reach) + lookup(slope, middle + reach)) / 2
     if share.power > 4 and is_narrow(anchor, width):  # a lower power gains too little by it
+        total = 0.0
         for k in range(_NODES.size):
             total += _WEIGHTS[k] * lookup(slope, middle + width / 2 * _NODES[k])
         return abs(width) * total / 2
@@ -85,13 +86,15 @@ class Tree(NamedTuple):
 
 
 @kernel
-def _fill_edges_from_one(share: Table, slope: Table, at_anchors: Floats, edges: Floats) -> None:
-    edges[0], count = 0.0, 1
+def _edges_from_one(share: Table, slope: Table, at_anchors: Floats) -> Floats:
+    """The distance from 1 down to each branch, with the highest branch first."""
+    edges, count = np.zeros(at_anchors.size), 1
     while count < edges.size:
         for k in range(count):
             edges[count + k] = edges[k] + at_anchors[count + k]
             edges[k] = right_part(share, slope, 1.0, at_anchors[1], -edges[k])
         count *= 2
+    return edges
 
 
 @functools.lru_cache(_CACHED)
@@ -106,11 +109,9 @@ def tree(s: float, lag: int, decreasing: bool) -> Tree:
         anchors[here], at_anchors[here] = level, evaluate(share, level)
         halves = [level - at_anchors[here], np.minimum(jump + at_anchors[here], 1)]
         level = np.concatenate(halves[::-1] if decreasing else halves)
-    edges, slope = level, share_slope_table(s)
-    if decreasing:
-        _fill_edges_from_one(share, slope, at_anchors, edges)
-    anchors, at_anchors, edges = map(read_only, (anchors, at_anchors, edges))
-    return Tree(share, slope, anchors, at_anchors, edges, decreasing)
+    slope = share_slope_table(s)
+    edges = read_only(_edges_from_one(share, slope, at_anchors) if decreasing else level)
+    return Tree(share, slope, read_only(anchors), read_only(at_anchors), edges, decreasing)
 
 # %% ../nbs/appendix/quantiles.ipynb #ad58dc33
 @inline_kernel

@@ -3,22 +3,20 @@
 import re
 import sys
 from configparser import ConfigParser
-from pathlib import Path
 
 import nbformat
 
-ROOT = Path(__file__).resolve().parents[1]
+from tools.refresh import NBS, notebooks
 
 
 def test_notebooks_import_only_what_a_reader_has():
     settings = ConfigParser()
-    settings.read(ROOT / "settings.ini", encoding="utf-8")
+    settings.read(NBS.parent / "settings.ini", encoding="utf-8")
     declared = " ".join(settings["DEFAULT"][key] for key in ("requirements", "lab_requirements"))
     installed = {"mpnb", "IPython", *re.findall(r"(\w+)>=", declared), *sys.stdlib_module_names}
     imported = {
         (name, path.name)
-        for path in (ROOT / "nbs").rglob("*.ipynb")
-        if ".ipynb_checkpoints" not in path.parts
+        for path in notebooks()
         for cell in nbformat.read(path, as_version=4).cells
         if cell.cell_type == "code"
         for name in re.findall(r"^ *(?:import|from(?= \S+ import)) (\w+)", cell.source, re.M)
