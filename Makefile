@@ -47,5 +47,5 @@ $(VENV)/bin/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.lab $(VENV)/.dev: $(VENV)/.%: settings.ini pyproject.toml setup.py | $(VENV)/bin/python
-	$(RUN) pip install --quiet --no-compile --editable ".[$*]"
+	$(RUN) pip install --quiet --editable ".[$*]"
 	touch $@
